@@ -1,0 +1,60 @@
+//! The one error type. Its message is what the user reads, so it names the place, the cause and
+//! what to do.
+
+use std::fmt::Display;
+use std::io;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    /// The input cannot be used, or the job cannot be done.
+    #[error("{0}")]
+    Input(String),
+    /// The flags contradict each other.
+    #[error("{0}")]
+    Usage(String),
+    /// Whoever read our output has gone.
+    #[error("the output was closed")]
+    ClosedPipe,
+}
+
+impl Error {
+    pub(crate) fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self::Usage(cause.to_string())
+    }
+
+    pub(crate) fn in_file(file: impl Display, cause: impl Display) -> Self {
+        Self::Input(format!("{file}: {cause}"))
+    }
+
+    pub(crate) fn at_line(file: impl Display, line: usize, cause: impl Display) -> Self {
+        Self::Input(format!("{file}: line {line}: {cause}"))
+    }
+}
+
+/// A bare I/O error comes from writing; readers add their file's name themselves.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Input(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+/// A piece of a user's file, made safe and short enough to quote in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let text = text.trim();
+    let printable = |c: char| if c.is_control() { ' ' } else { c };
+    let mut shown: String = text.chars().take(LONGEST).map(printable).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push_str("...");
+    }
+    shown
+}

@@ -1,0 +1,5 @@
+//! The edge of the program: reading text, writing files whole, and telling the user how it goes.
+
+pub(crate) mod output;
+pub(crate) mod progress;
+pub(crate) mod text;

@@ -1,0 +1,92 @@
+//! The AC optimal power flow in polar form, with its constraints as penalties:
+//!
+//! `F = cost + (rho / 2) (sum_i |V_i conj(Y V)_i + S_load_i - S_generated_i|^2 + angle_ref^2)`
+
+use super::admittance::admittance_matrix;
+use super::cost::Cost;
+use super::direct::evaluate;
+use super::network::Network;
+use crate::error::{Error, Result};
+use crate::problem::{Penalty, Polynomial, Potential, Problem, Table};
+use num_complex::Complex64;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Formulation {
+    pub(crate) penalty: Penalty,
+    pub(crate) line_limits: bool,
+}
+
+pub(crate) fn penalised_acopf(network: Network, formulation: Formulation) -> Result<Problem> {
+    let penalty = formulation.penalty;
+    let (cost, mut tables) = generation_cost(&network);
+    let balance = power_balance(&network).into_iter().map(|mismatch| penalty.on(mismatch)).sum();
+    if formulation.line_limits {
+        tables.extend(line_limits(&network, penalty));
+    }
+    let potential = Potential::new(cost + balance + penalty.on(reference_angle(&network)), tables);
+    // Sums of many such terms must stay finite too.
+    if !(potential.term_magnitude(&network.variables) * 1e50).is_finite() {
+        return Err(Error::input(
+            "F overflows double precision; check --rho and the case's impedances, limits and costs",
+        ));
+    }
+    let variables = network.variables.clone();
+    Ok(Problem { variables, potential, direct: Box::new(move |point| evaluate(&network, formulation, point)) })
+}
+
+/// Polynomial costs, and a table for each piecewise-linear one.
+fn generation_cost(network: &Network) -> (Polynomial, Vec<Table>) {
+    let base = network.base_mva;
+    let (mut polynomial, mut tables) = (Polynomial::default(), Vec::new());
+    for (output, cost) in &network.costs {
+        match cost {
+            Cost::Polynomial(coefficients) => {
+                for (power, coefficient) in (0..).zip(coefficients) {
+                    let per_unit = Polynomial::constant(coefficient * base.powi(power.into()));
+                    polynomial = polynomial + per_unit * Polynomial::factor(*output, power, 0);
+                }
+            }
+            Cost::Piecewise(points) => {
+                let text = format!("piecewise({base:?}*{}, {points:?})", network.text_of(*output));
+                let cost = cost.clone();
+                tables.push(Table::new(text, [*output], move |[output]| cost.at(base * output)));
+            }
+        }
+    }
+    (polynomial, tables)
+}
+
+/// `V conj(Y V) + S_load - S_generated`, bus by bus.
+fn power_balance(network: &Network) -> Vec<Polynomial> {
+    let voltage = |i: usize| Polynomial::of(network.buses[i].magnitude) * Polynomial::phasor(network.buses[i].angle);
+    let mut mismatches = Vec::new();
+    for (i, row) in admittance_matrix(network).iter().enumerate() {
+        let current: Polynomial = row.iter().map(|(&j, &y)| Polynomial::constant(y) * voltage(j)).sum();
+        mismatches.push(voltage(i) * current.conjugate() + Polynomial::constant(network.buses[i].load));
+    }
+    for unit in &network.generators {
+        let generated = Polynomial::of(unit.real) + Polynomial::constant(Complex64::I) * Polynomial::of(unit.reactive);
+        mismatches[unit.bus] = std::mem::take(&mut mismatches[unit.bus]) + Polynomial::constant(-1.0) * generated;
+    }
+    mismatches
+}
+
+fn reference_angle(network: &Network) -> Polynomial {
+    Polynomial::of(network.buses[0].angle)
+}
+
+/// `|S|^2 <= rating^2` at both ends of each rated branch.
+fn line_limits(network: &Network, penalty: Penalty) -> impl Iterator<Item = Table> {
+    network.lines.iter().filter_map(move |line| {
+        let (rating, model) = (line.rating?, line.model);
+        let [from, to] = line.ends.map(|end| &network.buses[end]);
+        let arguments = [from.magnitude, from.angle, to.magnitude, to.angle];
+        let names = arguments.map(|argument| network.text_of(argument)).join(", ");
+        let text = format!("line_limit({}, {}, {rating:?}, {names})", from.number, to.number);
+        Some(Table::new(text, arguments, move |[from_magnitude, from_angle, to_magnitude, to_angle]| {
+            let voltages =
+                [Complex64::from_polar(from_magnitude, from_angle), Complex64::from_polar(to_magnitude, to_angle)];
+            (0..2).map(|end| penalty.on_excess(model.flow(end, voltages).norm_sqr() - rating * rating)).sum()
+        }))
+    })
+}

@@ -1,0 +1,22 @@
+//! A generator's cost per hour, as a function of its output in MW or MVAr.
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Cost {
+    /// Coefficients from the constant upward.
+    Polynomial(Vec<f64>),
+    /// At least two `[output, cost]` points with rising outputs. The end segments are extended.
+    Piecewise(Vec<[f64; 2]>),
+}
+
+impl Cost {
+    pub(super) fn at(&self, output: f64) -> f64 {
+        match self {
+            Self::Polynomial(coefficients) => coefficients.iter().rev().fold(0.0, |sum, c| sum * output + c),
+            Self::Piecewise(points) => {
+                let end = points.partition_point(|point| point[0] < output).clamp(1, points.len() - 1);
+                let ([x0, y0], [x1, y1]) = (points[end - 1], points[end]);
+                y0 + (y1 - y0) * (output - x0) / (x1 - x0)
+            }
+        }
+    }
+}

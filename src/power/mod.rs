@@ -1,0 +1,19 @@
+//! Power grids: from a MATPOWER case to the penalised AC optimal power flow on a part of it.
+
+mod acopf;
+mod admittance;
+mod case;
+mod cost;
+mod direct;
+mod limits;
+mod matpower;
+mod network;
+mod subgraph;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use acopf::{Formulation, penalised_acopf};
+pub(crate) use case::{BusNumber, Case};
+pub(crate) use matpower::read_case;
+pub(crate) use network::{Boundary, Network};
+pub(crate) use subgraph::BusOrder;

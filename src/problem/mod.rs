@@ -1,0 +1,21 @@
+//! An optimisation problem as QHD sees it: boxed variables and one potential, held symbolically.
+
+mod penalty;
+mod polynomial;
+mod potential;
+mod variable;
+
+pub(crate) use penalty::Penalty;
+pub(crate) use polynomial::{Factor, Polynomial, Term};
+pub(crate) use potential::{Potential, Table};
+pub(crate) use variable::{Quantity, Variable, VariableId, VariableSet, Variables};
+
+/// A function of some variables' values.
+pub(crate) type Function = Box<dyn Fn(&[f64]) -> f64 + Send + Sync>;
+
+pub(crate) struct Problem {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) potential: Potential,
+    /// F again, from its definition and without the symbolic expansion.
+    pub(crate) direct: Function,
+}

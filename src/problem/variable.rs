@@ -1,0 +1,66 @@
+//! Variables, their boxes and their grids.
+
+use smallvec::SmallVec;
+
+/// A variable's place in the problem's list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct VariableId(pub(crate) u32);
+
+impl VariableId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Distinct variables in rising order.
+pub(crate) type VariableSet = SmallVec<[VariableId; 6]>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Variable {
+    pub(crate) name: String,
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+}
+
+impl Variable {
+    /// Point `index` of `resolution` evenly spaced ones, both ends included.
+    pub(crate) fn point(&self, index: usize, resolution: usize) -> f64 {
+        if index + 1 == resolution {
+            return self.upper;
+        }
+        self.lower + index as f64 * ((self.upper - self.lower) / (resolution - 1) as f64)
+    }
+
+    pub(crate) fn grid(&self, resolution: usize) -> Vec<f64> {
+        (0..resolution).map(|index| self.point(index, resolution)).collect()
+    }
+}
+
+/// A variable, or the constant that stands in for one whose box is a single point.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Quantity {
+    Free(VariableId),
+    Fixed(f64),
+}
+
+impl Quantity {
+    pub(crate) fn at(self, point: &[f64]) -> f64 {
+        match self {
+            Self::Free(id) => point[id.index()],
+            Self::Fixed(value) => value,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Variables(pub(crate) Vec<Variable>);
+
+impl Variables {
+    pub(crate) fn declare(&mut self, name: String, lower: f64, upper: f64) -> Quantity {
+        if lower == upper {
+            return Quantity::Fixed(lower);
+        }
+        self.0.push(Variable { name, lower, upper });
+        Quantity::Free(VariableId(self.0.len() as u32 - 1))
+    }
+}

@@ -1,0 +1,22 @@
+//! The seeded generator behind every random choice. Its stream is the same on every machine.
+
+use rand::SeedableRng;
+
+pub(crate) type Random = rand_chacha::ChaCha8Rng;
+
+pub(crate) const DEFAULT_SEED: u64 = 1;
+
+pub(crate) fn seeded(seed: u64) -> Random {
+    Random::seed_from_u64(seed)
+}
+
+/// Property tests with a fixed seed and no files left behind.
+#[cfg(test)]
+pub(crate) fn property_cases(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(DEFAULT_SEED),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
