@@ -41,14 +41,16 @@ pub(crate) fn snap_to_eighth_turn(angle: f64) -> f64 {
 
 /// The angle in turns, from -1/2 to 1/2, to full precision however large it is.
 pub(crate) fn to_turns(angle: f64) -> f64 {
-    if angle.abs() <= TAU {
-        let turns = angle / TAU;
-        turns - round(turns)
-    } else {
-        // The sine and cosine reduce their argument exactly; a division would not.
+    /// `1 / (2 pi)` as the sum of two doubles.
+    const INVERSE_TAU: [f64; 2] = [1.0 / TAU, -9.839338337591243e-18];
+    if angle.abs() > 1e15 {
+        // The sine and cosine reduce any argument exactly, but slowly.
         let (sin, cos) = angle.sin_cos();
-        sin.atan2(cos) / TAU
+        return sin.atan2(cos) / TAU;
     }
+    let rough = angle * INVERSE_TAU[0];
+    let turns = (rough - round(rough)) + (angle.mul_add(INVERSE_TAU[0], -rough) + angle * INVERSE_TAU[1]);
+    turns - round(turns)
 }
 
 #[cfg(test)]
@@ -79,5 +81,8 @@ mod tests {
     fn large_angles_keep_their_precision() {
         // sin(1e22) = -0.8522008497671888, the textbook test of argument reduction.
         assert!(((to_turns(1e22) * TAU).sin() + 0.8522008497671888).abs() < 1e-15);
+        for angle in [0.3, -7.0, 123456.789, -9.87654321e14f64] {
+            assert!(((to_turns(angle) * TAU).sin() - angle.sin()).abs() < 1e-15);
+        }
     }
 }

@@ -1,7 +1,23 @@
+//! A quantum circuit compiler and resource estimator for Quantum Hamiltonian Descent on AC optimal
+//! power flow (Wu et al., arXiv:2605.12066).
+//!
+//! The command line is the interface; [`run`] is its entry point. `docs/architecture.md` maps the
+//! modules.
+
 mod angle;
+mod circuit;
+mod cli;
+mod compile;
+mod encoding;
 mod error;
+mod estimate;
 mod io;
 mod power;
 mod problem;
+mod qasm;
 mod random;
+mod report;
 mod synthesis;
+mod target;
+
+pub use cli::run;

@@ -1,10 +1,12 @@
 //! An optimisation problem as QHD sees it: boxed variables and one potential, held symbolically.
 
+mod evolution;
 mod penalty;
 mod polynomial;
 mod potential;
 mod variable;
 
+pub(crate) use evolution::{Evolution, Order, Schedule};
 pub(crate) use penalty::Penalty;
 pub(crate) use polynomial::{Factor, Polynomial, Term};
 pub(crate) use potential::{Potential, Table};

@@ -15,7 +15,7 @@ impl VariableId {
 /// Distinct variables in rising order.
 pub(crate) type VariableSet = SmallVec<[VariableId; 6]>;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub(crate) struct Variable {
     pub(crate) name: String,
     pub(crate) lower: f64,

@@ -1,0 +1,81 @@
+//! The command line: one file a command, and one for each group of flags that commands share.
+
+mod compile;
+mod count;
+mod effort;
+mod emit;
+mod estimate;
+mod evolution;
+mod flags;
+mod hamiltonian;
+mod model;
+mod synth;
+mod transpile;
+
+use crate::error::{Error, Result};
+use crate::random::DEFAULT_SEED;
+use clap::{Parser, Subcommand};
+use std::ffi::OsString;
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Quantum Hamiltonian Descent circuits and resource estimates for AC optimal power flow
+#[derive(Parser)]
+#[command(name = "alqhd", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Threads to use; no result depends on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), display_order = 100)]
+    threads: Option<u16>,
+
+    /// Fixes every random choice
+    #[arg(long, global = true, value_name = "N", default_value_t = DEFAULT_SEED, display_order = 100)]
+    seed: u64,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Estimate(estimate::Arguments),
+    Compile(compile::Arguments),
+    Hamiltonian(hamiltonian::Arguments),
+    Synth(synth::Arguments),
+    Count(count::Arguments),
+    Transpile(transpile::Arguments),
+}
+
+/// Runs the `alqhd` command line on these arguments, the first of which is the program's name.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let cli = match Cli::try_parse_from(synth::shield_negative_angles(arguments.into_iter().collect())) {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+        }
+    };
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).stack_size(16 << 20).build();
+    match pool.map_err(Error::input).and_then(|pool| pool.install(|| execute(cli))) {
+        Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(std::io::stderr(), "error: {error}");
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn execute(Cli { command, seed, .. }: Cli) -> Result<()> {
+    match command {
+        Command::Estimate(arguments) => estimate::run(arguments, seed),
+        Command::Compile(arguments) => compile::run(arguments),
+        Command::Hamiltonian(arguments) => hamiltonian::run(arguments),
+        Command::Synth(arguments) => synth::run(arguments, seed),
+        Command::Count(arguments) => count::run(arguments, seed),
+        Command::Transpile(arguments) => transpile::run(arguments),
+    }
+}
+
+fn warn(warning: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "warning: {warning}");
+}

@@ -1,0 +1,42 @@
+//! From a problem to the gates of a QHD circuit. `docs/methods.md` explains each construction.
+
+mod bound;
+mod gray;
+mod kinetic;
+mod ladder;
+mod layout;
+mod lookup;
+mod parity;
+mod program;
+mod stages;
+#[cfg(test)]
+mod tests;
+mod walsh;
+
+pub(crate) use bound::Bound;
+pub(crate) use layout::Layout;
+pub(crate) use program::Program;
+
+use crate::encoding::Registers;
+use crate::problem::Evolution;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Method {
+    /// As published: a CNOT ladder and a rotation for each Z string
+    Ladder,
+    /// For NISQ: fewer strings, at about one CNOT each, with no ancillas
+    Parity,
+    /// For fault tolerance: table lookup into a phase-gradient register
+    Lookup,
+}
+
+/// Everything but the problem that decides a circuit.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Recipe {
+    pub(crate) method: Method,
+    pub(crate) registers: Registers,
+    pub(crate) evolution: Evolution,
+    /// The error allowed for the whole circuit.
+    pub(crate) accuracy: f64,
+}

@@ -1,0 +1,55 @@
+//! An evolution as a sequence of stages. Each step of a run samples the schedule at its midpoint.
+
+use crate::problem::{Evolution, Order};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    Superposition,
+    /// `exp(-i tau F)`.
+    Potential(f64),
+    /// `exp(-i tau K)`.
+    Kinetic(f64),
+    Measurement,
+}
+
+/// The sum of `|tau|` over the potential stages, or a close bound on it.
+pub(super) fn potential_time(evolution: Evolution) -> f64 {
+    match evolution {
+        Evolution::Potential { tau } | Evolution::Step { tau, .. } => tau.abs(),
+        Evolution::Kinetic { .. } => 0.0,
+        Evolution::Run { schedule, .. } => schedule.potential(schedule.time) * schedule.time / 4.0,
+    }
+}
+
+/// The stages in order. With `only`, a run keeps just that many of its steps, evenly spread.
+pub(super) fn sequence(evolution: Evolution, only: Option<u64>) -> Box<dyn Iterator<Item = Stage>> {
+    use Stage::*;
+    match evolution {
+        Evolution::Potential { tau } => Box::new([Potential(tau)].into_iter()),
+        Evolution::Kinetic { tau } => Box::new([Kinetic(tau)].into_iter()),
+        Evolution::Step { tau, order } => Box::new(trotter(std::iter::once((tau, tau)), order)),
+        Evolution::Run { schedule, order } => {
+            let (length, kept) = (schedule.step_length(), only.unwrap_or(schedule.steps));
+            let weights = (0..kept).map(move |index| {
+                let step = (2 * index + 1) * schedule.steps / (2 * kept);
+                let t = (step as f64 + 0.5) * length;
+                (length * schedule.potential(t), length * schedule.kinetic(t))
+            });
+            Box::new([Superposition].into_iter().chain(trotter(weights, order)).chain([Measurement]))
+        }
+    }
+}
+
+/// From each step's potential and kinetic times. At second order, adjacent half steps are merged.
+fn trotter(steps: impl Iterator<Item = (f64, f64)>, order: Order) -> impl Iterator<Item = Stage> {
+    let mut owed = 0.0;
+    steps.map(Some).chain([None]).flat_map(move |step| match (step, order) {
+        (Some((potential, kinetic)), _) => {
+            let deferred = if order == Order::Second { potential / 2.0 } else { 0.0 };
+            let now = std::mem::replace(&mut owed, deferred) + (potential - deferred);
+            vec![Stage::Potential(now), Stage::Kinetic(kinetic)]
+        }
+        (None, Order::Second) => vec![Stage::Potential(owed)],
+        (None, Order::First) => Vec::new(),
+    })
+}

@@ -1,0 +1,55 @@
+//! Power laws `count = coefficient * variables^exponent`, by least squares on the logarithms.
+
+use super::Instance;
+use crate::compile::Method;
+use indexmap::IndexSet;
+
+#[derive(Debug, Clone, serde::Serialize)]
+pub(crate) struct Fit {
+    pub(crate) method: Method,
+    /// The key of the count that is fitted.
+    pub(crate) count: &'static str,
+    pub(crate) coefficient: f64,
+    pub(crate) exponent: f64,
+    pub(crate) r_squared: f64,
+}
+
+impl Fit {
+    /// The two-qubit and T fits of each method that has two sizes or more.
+    pub(crate) fn all(instances: &[Instance]) -> Vec<Self> {
+        let counts: [(_, fn(&Instance) -> u128); 2] = [("two_qubit", |i| i.two_qubit.total), ("t", |i| i.t.total)];
+        let methods: IndexSet<Method> = instances.iter().map(|instance| instance.method).collect();
+        let fit = |method, (count, of): (_, fn(&Instance) -> u128)| {
+            let own = instances.iter().filter(|instance| instance.method == method);
+            let [coefficient, exponent, r_squared] = power_law(own.map(|i| (i.variables as f64, of(i) as f64)))?;
+            Some(Self { method, count, coefficient, exponent, r_squared })
+        };
+        methods.into_iter().flat_map(|method| counts.map(|count| fit(method, count))).flatten().collect()
+    }
+}
+
+fn power_law(points: impl Iterator<Item = (f64, f64)>) -> Option<[f64; 3]> {
+    let logs: Vec<_> = points.map(|(x, y)| (x.ln(), y.ln())).collect();
+    let mean = |of: &dyn Fn(f64, f64) -> f64| logs.iter().map(|&(x, y)| of(x, y)).sum::<f64>() / logs.len() as f64;
+    let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
+    let (xx, yy) = (mean(&|x, _| (x - x0).powi(2)), mean(&|_, y| (y - y0).powi(2)));
+    let xy = mean(&|x, y| (x - x0) * (y - y0));
+    let fit = [(y0 - xy / xx * x0).exp(), xy / xx, xy * xy / (xx * yy)];
+    (xx > 1e-20 && fit.iter().all(|value| value.is_finite())).then_some(fit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::power_law;
+
+    #[test]
+    fn fits_match_a_calculation_by_hand() {
+        // ln y against ln x is (0, 0), (1, 1), (2, 3): slope 3/2, intercept -1/6, R^2 = 27/28.
+        let fit = power_law([(0.0, 0.0), (1.0, 1.0), (2.0, 3.0f64)].into_iter().map(|(x, y)| (f64::exp(x), y.exp())))
+            .unwrap();
+        for (found, expected) in fit.into_iter().zip([f64::exp(-1.0 / 6.0), 1.5, 27.0 / 28.0]) {
+            assert!((found - expected).abs() < 1e-12);
+        }
+        assert!(power_law([(2.0, 5.0), (2.0, 6.0)].into_iter()).is_none());
+    }
+}

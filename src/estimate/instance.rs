@@ -1,0 +1,92 @@
+//! The cost of one problem by one method, as it is reported.
+
+use crate::circuit::{Counts, Tally};
+use crate::compile::Method;
+use crate::encoding::Encoding;
+use crate::target::Target;
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Split {
+    pub(crate) potential: u128,
+    pub(crate) kinetic: u128,
+    pub(crate) preparation: u128,
+    pub(crate) total: u128,
+}
+
+impl Split {
+    pub(super) fn of(counts: &Counts, count: impl Fn(Tally) -> u128) -> Self {
+        let [potential, kinetic, preparation] = counts.parts.map(count);
+        Self { potential, kinetic, preparation, total: potential + kinetic + preparation }
+    }
+
+    pub(super) fn potential_share(self) -> f64 {
+        self.potential as f64 / self.total.max(1) as f64
+    }
+}
+
+/// A figure for each kind of hard gate.
+#[derive(Debug, Clone, Copy, Default, Serialize)]
+pub(crate) struct Ratios {
+    pub(crate) two_qubit: Option<f64>,
+    pub(crate) t: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Instance {
+    pub(crate) buses: usize,
+    pub(crate) variables: usize,
+    pub(crate) method: Method,
+    pub(crate) encoding: Encoding,
+    pub(crate) resolution: usize,
+    pub(crate) target: Target,
+    /// `potential`, `kinetic`, `step` or `run`.
+    pub(crate) part: &'static str,
+    pub(crate) steps: u64,
+    /// `circuit`, `extrapolated` from some of a run's steps, or `bound`.
+    pub(crate) counted: &'static str,
+    pub(crate) qubits: u128,
+    /// With the gradient register.
+    pub(crate) ancillas: u128,
+    pub(crate) gradient_qubits: usize,
+    /// In one potential stage.
+    pub(crate) z_strings: u128,
+    pub(crate) tables: usize,
+    pub(crate) depth: Option<u128>,
+    /// In the target's gates.
+    pub(crate) two_qubit: Split,
+    pub(crate) single_qubit: Split,
+    /// Before any lowering.
+    pub(crate) toffoli: Split,
+    pub(crate) rotations: Split,
+    /// In Clifford+T.
+    pub(crate) t: Split,
+    pub(crate) clifford: Split,
+    pub(crate) synthesis_clifford: u128,
+    /// With the preparation of a gradient register that the circuit expects to find.
+    pub(crate) t_with_setup: u128,
+    pub(crate) epsilon: f64,
+    pub(crate) t_per_rotation: f64,
+    /// `sampled`, `exact`, or `extrapolated` below the smallest epsilon.
+    pub(crate) t_counted: &'static str,
+    pub(crate) potential_share: Ratios,
+    /// The ladder's count over this one, when the ladder was estimated too.
+    pub(crate) saving: Ratios,
+    /// The sets of 1, 2, ... coupled variables.
+    pub(crate) coupled_sets: Vec<u64>,
+}
+
+pub(super) fn compare_with_ladder(instances: &mut [Instance]) {
+    for same_problem in instances.chunk_by_mut(|a, b| a.buses == b.buses) {
+        let Some(ladder) = same_problem.iter().find(|instance| instance.method == Method::Ladder).cloned() else {
+            continue;
+        };
+        for instance in same_problem {
+            let ratio = |ladder: u128, own: u128| (own > 0).then(|| ladder as f64 / own as f64);
+            instance.saving = Ratios {
+                two_qubit: ratio(ladder.two_qubit.total, instance.two_qubit.total),
+                t: ratio(ladder.t_with_setup, instance.t_with_setup),
+            };
+        }
+    }
+}

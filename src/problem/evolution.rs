@@ -1,0 +1,110 @@
+//! What a circuit evolves: one part, one Trotter step, or a whole run of QHD under
+//! `H(t) = a(t) K + b(t) F / scale`.
+
+use super::Problem;
+use crate::random::{DEFAULT_SEED, seeded};
+use rand::RngExt;
+
+/// The order of the product formula.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Order {
+    /// The potential, then the kinetic part
+    #[value(name = "1")]
+    First = 1,
+    /// Half the potential, the kinetic part, then the other half
+    #[value(name = "2")]
+    Second = 2,
+}
+
+/// The QHD-C schedule of Leng et al. (arXiv:2303.01471), with `s` the length of one step.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Schedule {
+    pub(crate) steps: u64,
+    pub(crate) time: f64,
+    /// What F is divided by.
+    pub(crate) scale: f64,
+}
+
+impl Schedule {
+    pub(crate) fn step_length(&self) -> f64 {
+        self.time / self.steps as f64
+    }
+
+    /// The weight of K: `(2 / (s + t))^3`.
+    pub(crate) fn kinetic(&self, t: f64) -> f64 {
+        (2.0 / (self.step_length() + t)).powi(3)
+    }
+
+    /// The weight of F: `2 t^3 / scale`.
+    pub(crate) fn potential(&self, t: f64) -> f64 {
+        2.0 * t.powi(3) / self.scale
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Evolution {
+    Potential {
+        tau: f64,
+    },
+    Kinetic {
+        tau: f64,
+    },
+    Step {
+        tau: f64,
+        order: Order,
+    },
+    /// From the uniform superposition to a measurement.
+    Run {
+        schedule: Schedule,
+        order: Order,
+    },
+}
+
+impl Evolution {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Potential { .. } => "potential",
+            Self::Kinetic { .. } => "kinetic",
+            Self::Step { .. } => "step",
+            Self::Run { .. } => "run",
+        }
+    }
+
+    pub(crate) fn steps(self) -> u64 {
+        match self {
+            Self::Run { schedule, .. } => schedule.steps,
+            _ => 1,
+        }
+    }
+
+    /// How many potential and how many kinetic stages make up this many of its steps.
+    pub(crate) fn stages(self, steps: u64) -> [u64; 2] {
+        match self {
+            Self::Potential { .. } => [steps, 0],
+            Self::Kinetic { .. } => [0, steps],
+            Self::Step { order, .. } | Self::Run { order, .. } => [steps + u64::from(order == Order::Second), steps],
+        }
+    }
+}
+
+impl Problem {
+    /// The largest value of F less the smallest: over the whole grid if it is small, and otherwise
+    /// over a fixed sample of it. 1 for a constant F.
+    pub(crate) fn spread(&self, resolution: usize) -> f64 {
+        const WHOLE_GRID: usize = 1 << 16;
+        const SAMPLE: usize = 1024;
+        let points = resolution.saturating_pow(self.variables.len() as u32);
+        let mut random = seeded(DEFAULT_SEED);
+        let values = (0..if points <= WHOLE_GRID { points } else { SAMPLE }).map(|mut index| {
+            let coordinate = |variable: &super::Variable| {
+                let k = if points <= WHOLE_GRID { index % resolution } else { random.random_range(0..resolution) };
+                index /= resolution;
+                variable.point(k, resolution)
+            };
+            (self.direct)(&self.variables.iter().map(coordinate).collect::<Vec<_>>())
+        });
+        let (lowest, highest) =
+            values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        if highest > lowest { highest - lowest } else { 1.0 }
+    }
+}

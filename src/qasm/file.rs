@@ -1,0 +1,91 @@
+//! An OpenQASM file that can be read any number of times, in bounded memory.
+
+use super::census::Census;
+use super::lexer::Lexer;
+use super::reader::{Audience, Reader};
+use crate::circuit::{Shape, Sink, Source};
+use crate::error::Result;
+use crate::io::output::draft_in;
+use crate::io::text::{Text, display_name, is_standard_input, unreadable, utf16_order};
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use tempfile::TempPath;
+
+enum Content {
+    OnDisk,
+    /// A pipe can be read only once, so it is copied to a temporary file.
+    Copied(TempPath),
+    InMemory(Arc<[u8]>),
+}
+
+pub(crate) struct QasmFile {
+    pub(crate) name: String,
+    path: PathBuf,
+    content: Content,
+}
+
+impl QasmFile {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let name = display_name(path);
+        let unreadable = |error| unreadable(&name, error);
+        let mut file = Self { name: name.clone(), path: path.into(), content: Content::OnDisk };
+        if is_standard_input(path) || !path.metadata().map_err(unreadable)?.is_file() {
+            let (mut copy, copy_path) = draft_in(&std::env::temp_dir())?;
+            let copied = match is_standard_input(path) {
+                true => std::io::copy(&mut std::io::stdin(), &mut copy),
+                false => File::open(path).and_then(|mut pipe| std::io::copy(&mut pipe, &mut copy)),
+            };
+            copied.map_err(unreadable)?;
+            file.content = Content::Copied(copy_path);
+        }
+        let mut start = Vec::new();
+        File::open(file.disk_path()).and_then(|file| file.take(4).read_to_end(&mut start)).map_err(unreadable)?;
+        if utf16_order(&start).is_some() {
+            file.content = Content::InMemory(Text::read(file.disk_path())?.content.into_bytes().into());
+        }
+        Ok(file)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn of_text(text: &str) -> Self {
+        Self { name: "test.qasm".into(), path: "test.qasm".into(), content: Content::InMemory(text.as_bytes().into()) }
+    }
+
+    fn disk_path(&self) -> &Path {
+        match &self.content {
+            Content::Copied(copy) => copy,
+            _ => &self.path,
+        }
+    }
+
+    /// Its one true path, beside which its includes are looked for.
+    pub(super) fn location(&self) -> PathBuf {
+        self.path.canonicalize().unwrap_or_else(|_| self.path.clone())
+    }
+
+    pub(super) fn lexer(&self) -> Result<Lexer<'static>> {
+        match &self.content {
+            Content::InMemory(bytes) => Lexer::new(&self.name, Cursor::new(bytes.clone())),
+            _ => Lexer::new(&self.name, File::open(self.disk_path()).map_err(|error| unreadable(&self.name, error))?),
+        }
+    }
+
+    /// Streams the circuit into a sink, and returns its wires.
+    pub(crate) fn read(&self, sink: &mut dyn Sink) -> Result<Shape> {
+        Reader::read(self, Audience::Sink(sink))
+    }
+
+    pub(crate) fn census(&self) -> Result<(Shape, Census)> {
+        let mut census = Census::default();
+        let shape = Reader::read(self, Audience::Census(&mut census))?;
+        Ok((shape, census))
+    }
+}
+
+impl Source for QasmFile {
+    fn play(&self, sink: &mut dyn Sink) -> Result<()> {
+        self.read(sink).map(drop)
+    }
+}

@@ -1,0 +1,26 @@
+//! OpenQASM 2 (arXiv:1707.03429) and 3: one streaming reader and one streaming writer.
+
+mod census;
+mod definition;
+mod expression;
+mod file;
+mod gates;
+mod lexer;
+mod reader;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod writer;
+
+pub(crate) use expression::evaluate;
+pub(crate) use file::QasmFile;
+pub(crate) use writer::Writer;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Version {
+    Two,
+    Three,
+}
+
+/// The comment that stands for `Op::Checkpoint`.
+const CHECKPOINT: &str = "// alqhd: all ancillas are 0 here";

@@ -1,0 +1,83 @@
+//! The report of `hamiltonian`. There can be billions of strings, so they are written as they come.
+
+use super::{Format, csv_error};
+use crate::encoding::Hamiltonian;
+use crate::error::Result;
+use crate::io::progress::Progress;
+use crate::problem::Problem;
+use std::io::Write;
+
+pub(crate) fn write_strings(hamiltonian: &Hamiltonian, format: Format, out: &mut impl Write) -> Result<()> {
+    let (qubits, constant) = (hamiltonian.registers.qubits(), hamiltonian.constant());
+    match format {
+        Format::Table => {
+            write!(out, "{qubits} qubits\n{:>24}  string\n{:>24}  I\n", "coefficient", format!("{constant:?}"))?
+        }
+        Format::Json => write!(out, r#"{{"schema": 1, "qubits": {qubits}, "constant": {constant:?}, "terms": ["#)?,
+        Format::Csv => write!(out, "paulis,qubits,coefficient\nI,,{constant:?}\n")?,
+    }
+    let progress = Progress::new("writing", hamiltonian.entries() as f64);
+    let between_qubits = match format {
+        Format::Table => " Z",
+        Format::Json => ", ",
+        Format::Csv => " ",
+    };
+    let (mut separator, mut text) = ("", String::new());
+    for (block, coefficients) in hamiltonian.stream(hamiltonian.blocks.iter()) {
+        let mut written = Ok(());
+        hamiltonian.for_each_string(block, &coefficients, |qubits, coefficient| {
+            text.clear();
+            for (index, qubit) in qubits.iter().enumerate() {
+                text.push_str(if index == 0 { "" } else { between_qubits });
+                text.push_str(itoa::Buffer::new().format(qubit.0));
+            }
+            let (paulis, mut number) = ("Z".repeat(qubits.len()), zmij::Buffer::new());
+            let coefficient = number.format(coefficient);
+            let line = match format {
+                Format::Table => writeln!(out, "{coefficient:>24}  Z{text}"),
+                Format::Json => {
+                    write!(out, "{}\n[\"{paulis}\", [{text}], {coefficient}]", std::mem::replace(&mut separator, ","))
+                }
+                Format::Csv => writeln!(out, "{paulis},{text},{coefficient}"),
+            };
+            if line.is_err() {
+                written = line;
+            }
+        });
+        written?;
+        progress.advance(coefficients.len());
+    }
+    Ok(out.write_all(if format == Format::Json { b"\n]}\n" } else { b"" })?)
+}
+
+/// F as a sum of ordinary expressions.
+pub(crate) fn write_symbolic(problem: &Problem, format: Format, out: &mut impl Write) -> Result<()> {
+    let summands = problem.potential.expressions(&problem.variables);
+    match format {
+        Format::Table => {
+            for (index, summand) in summands.enumerate() {
+                match (index, summand.strip_prefix('-')) {
+                    (0, _) => writeln!(out, "F = {summand}")?,
+                    (_, Some(magnitude)) => writeln!(out, "  - {magnitude}")?,
+                    (_, None) => writeln!(out, "  + {summand}")?,
+                }
+            }
+            Ok(())
+        }
+        Format::Json => {
+            let terms: Vec<_> = summands.collect();
+            super::write_json(&serde_json::json!({"schema": 1, "variables": problem.variables, "terms": terms}), out)
+        }
+        Format::Csv => {
+            let mut writer = csv::Writer::from_writer(out);
+            writer.write_record(["coefficient", "function"]).map_err(csv_error)?;
+            for summand in summands {
+                let (first, rest) = summand.split_once('*').unwrap_or((&summand, "1"));
+                writer
+                    .write_record(if first.parse::<f64>().is_ok() { [first, rest] } else { ["1.0", &summand] })
+                    .map_err(csv_error)?;
+            }
+            Ok(writer.flush()?)
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Results as a table for people, or as JSON or CSV for programs.
+
+mod count;
+mod estimate;
+mod hamiltonian;
+mod synthesis;
+mod table;
+
+pub(crate) use count::CountReport;
+pub(crate) use estimate::EstimateReport;
+pub(crate) use hamiltonian::{write_strings, write_symbolic};
+pub(crate) use synthesis::SynthesisReport;
+
+use crate::error::{Error, Result};
+use serde::Serialize;
+use serde_json::Value;
+use std::io::Write;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    Table,
+    Json,
+    Csv,
+}
+
+pub(crate) trait Report: Serialize {
+    fn table(&self) -> String;
+
+    /// The CSV's rows, each an object with the same keys.
+    fn rows(&self) -> impl Iterator<Item = impl Serialize>;
+
+    fn write(&self, format: Format, out: &mut impl Write) -> Result<()>
+    where
+        Self: Sized,
+    {
+        #[derive(Serialize)]
+        struct Versioned<'a, T> {
+            schema: u32,
+            #[serde(flatten)]
+            report: &'a T,
+        }
+        match format {
+            Format::Table => Ok(out.write_all(self.table().as_bytes())?),
+            Format::Json => write_json(&Versioned { schema: 1, report: self }, out),
+            Format::Csv => write_csv(self.rows(), out),
+        }
+    }
+}
+
+pub(crate) fn write_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value).map_err(std::io::Error::from)?;
+    Ok(out.write_all(b"\n")?)
+}
+
+fn csv_error(error: csv::Error) -> Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error.into(),
+        other => Error::input(format!("cannot write the CSV: {other:?}")),
+    }
+}
+
+/// Nested keys are joined by `_`.
+fn write_csv(rows: impl Iterator<Item = impl Serialize>, out: &mut impl Write) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    for (index, row) in rows.enumerate() {
+        let mut cells = Vec::new();
+        flatten(String::new(), serde_json::to_value(row).map_err(Error::input)?, &mut cells);
+        if index == 0 {
+            writer.write_record(cells.iter().map(|cell| &cell.0)).map_err(csv_error)?;
+        }
+        writer.write_record(cells.iter().map(|cell| &cell.1)).map_err(csv_error)?;
+    }
+    Ok(writer.flush()?)
+}
+
+fn flatten(key: String, value: Value, cells: &mut Vec<(String, String)>) {
+    let text = match value {
+        Value::Object(fields) => {
+            let prefix = if key.is_empty() { key } else { key + "_" };
+            return fields.into_iter().for_each(|(name, value)| flatten(format!("{prefix}{name}"), value, cells));
+        }
+        Value::Null => String::new(),
+        // A spreadsheet would run this as a formula.
+        Value::String(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => format!("'{text}"),
+        Value::String(text) => text,
+        Value::Array(items) => items.iter().map(Value::to_string).collect::<Vec<_>>().join(" "),
+        other => other.to_string(),
+    };
+    cells.push((key, text));
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn csv_keeps_huge_counts_whole_and_text_as_text() {
+        let mut out = Vec::new();
+        let row = serde_json::json!({"t": {"total": u128::MAX}, "name": "=1+1", "depth": null, "sets": [1, 2]});
+        super::write_csv([row].into_iter(), &mut out).unwrap();
+        assert_eq!(String::from_utf8(out).unwrap(), format!("t_total,name,depth,sets\n{},'=1+1,,1 2\n", u128::MAX));
+    }
+}

@@ -1,0 +1,103 @@
+//! Hardware targets: streaming passes that rewrite any circuit in one gate set.
+
+mod clifford_t;
+mod cx_rz;
+mod frame;
+mod ionq;
+mod ionq_json;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use ionq_json::IonqJson;
+
+use crate::circuit::{Bit, BitRegister, Op, Peephole, Shape, Sink, Source, Tally, expand_toffoli};
+use crate::error::{Error, Result};
+use crate::synthesis::SMALLEST_EPSILON;
+use clifford_t::CliffordT;
+use ionq::{Entangler, Ionq};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Target {
+    /// CNOT, Rz and one-qubit Clifford+T gates; the lookup method adds Toffolis
+    CxRz,
+    /// IonQ's GPi, GPi2 and MS
+    IonqMs,
+    /// IonQ's GPi, GPi2 and ZZ
+    IonqZz,
+    /// h s sdg t tdg x y z cx cz, within --accuracy
+    CliffordT,
+}
+
+impl Target {
+    pub(crate) fn is_ionq(self) -> bool {
+        matches!(self, Self::IonqMs | Self::IonqZz)
+    }
+}
+
+/// A target, with what it needs to know of the whole circuit before it starts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lowering {
+    pub(crate) target: Target,
+    /// For Clifford+T: the error allowed to each rotation.
+    pub(crate) epsilon: f64,
+    /// Whether the source uncomputes any AND, which Clifford+T does through a classical bit.
+    uncomputes: bool,
+}
+
+impl Lowering {
+    /// For a source with these gates. Only Clifford+T looks at them.
+    pub(crate) fn new(target: Target, epsilon: f64, source: Tally) -> Result<Self> {
+        if target == Target::CliffordT && source.rotations > 0 && epsilon < SMALLEST_EPSILON {
+            return Err(Error::input(format!(
+                "the accuracy leaves each of {} rotations an error of {epsilon:.1e}, under the limit of \
+                 {SMALLEST_EPSILON:e}; raise --accuracy",
+                source.rotations
+            )));
+        }
+        Ok(Self { target, epsilon, uncomputes: source.uncomputations > 0 })
+    }
+
+    /// The wires of the output.
+    pub(crate) fn shape(&self, source: &Shape) -> Shape {
+        let mut shape = source.clone();
+        if self.target == Target::CliffordT && self.uncomputes {
+            shape.registers.push(BitRegister { name: "m".into(), size: 1 });
+        }
+        shape
+    }
+
+    /// Plays the source through the target's pass into the sink, and finishes the sink.
+    pub(crate) fn run(&self, source: &dyn Source, shape: &Shape, sink: impl Sink) -> Result<()> {
+        fn through(source: &dyn Source, mut pass: impl Sink) -> Result<()> {
+            source.play(&mut pass)?;
+            pass.finish()
+        }
+        let entangler = match self.target {
+            Target::CxRz => return through(source, Rewrite(sink, cx_rz::rewrite)),
+            Target::CliffordT => return through(source, CliffordT::new(self.epsilon, Bit(shape.bits() as u32), sink)),
+            Target::IonqMs => Entangler::Ms,
+            Target::IonqZz => Entangler::Zz,
+        };
+        let native = Peephole::new(shape.qubits, Ionq::new(entangler, shape.qubits, sink));
+        through(source, Rewrite(native, |op, next: &mut Peephole<_>| expand_toffoli(op, |op| next.push(op))))
+    }
+}
+
+/// A pass with no memory: a sink, and a rule that rewrites each instruction into it.
+struct Rewrite<S, F>(S, F);
+
+impl<S: Sink, F: Fn(Op, &mut S)> Sink for Rewrite<S, F> {
+    #[inline(always)]
+    fn push(&mut self, op: Op) {
+        (self.1)(op, &mut self.0);
+    }
+
+    fn status(&mut self) -> Result<()> {
+        self.0.status()
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.0.finish()
+    }
+}
