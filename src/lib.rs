@@ -17,7 +17,9 @@ mod problem;
 mod qasm;
 mod random;
 mod report;
+mod simulate;
 mod synthesis;
 mod target;
+mod verify;
 
 pub use cli::run;

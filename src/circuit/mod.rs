@@ -8,6 +8,8 @@ mod depth;
 mod op;
 mod peephole;
 mod tally;
+#[cfg(test)]
+pub(crate) mod testing;
 mod toffoli;
 
 pub(crate) use counter::{Counter, Counts};

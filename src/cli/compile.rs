@@ -38,16 +38,9 @@ pub(super) fn run(Arguments { method, model, evolution, emit }: Arguments) -> Re
 
     let most = bound.counts.total();
     let effort = Effort::of_writing(most, target, bound.epsilon(recipe.accuracy, most.rotations));
-    emit.force.check(effort, Some(&output), "use fewer buses or steps or a lower resolution")?;
+    emit.force.check(effort, output.free_bytes(), "use fewer buses or steps or a lower resolution")?;
     let program = Program::new(&model.problem, recipe)?;
-    if program.rounding_loss() > recipe.accuracy {
-        warn(format!(
-            "the phases are so large that double precision may lose {:.1e} of them, more than the accuracy of {:e}; \
-             a smaller --tau or --rho avoids that",
-            program.rounding_loss(),
-            recipe.accuracy
-        ));
-    }
+    warn_of_rounding(&program);
 
     let lowering = lowering(&program, &bound, target)?;
     let progress = Progress::new("compiling", program.work(None));
@@ -65,4 +58,15 @@ pub(super) fn lowering(program: &Program, bound: &Bound, target: Target) -> Resu
         program.emit(None, &mut tally, &Progress::new("counting", program.work(None)))?;
     }
     Lowering::new(target, bound.epsilon(program.recipe.accuracy, tally.rotations), tally)
+}
+
+pub(super) fn warn_of_rounding(program: &Program) {
+    if program.rounding_loss() > program.recipe.accuracy {
+        warn(format!(
+            "the phases are so large that double precision may lose {:.1e} of them, more than the accuracy of {:e}; \
+             a smaller --tau or --rho avoids that",
+            program.rounding_loss(),
+            program.recipe.accuracy
+        ));
+    }
 }

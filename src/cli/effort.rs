@@ -4,7 +4,6 @@
 use super::warn;
 use crate::circuit::Tally;
 use crate::error::{Error, Result};
-use crate::io::output::Output;
 use crate::target::Target;
 
 const LONGEST_SECONDS: f64 = 3600.0;
@@ -19,7 +18,7 @@ pub(super) struct Force {
     force: bool,
 }
 
-#[derive(Default, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(super) struct Effort {
     pub(super) seconds: f64,
     pub(super) bytes: f64,
@@ -42,13 +41,20 @@ impl Effort {
         let counting = Self::of_counting(gates, target, epsilon);
         Self { seconds: counting.seconds + counting.bytes / 4e8, ..counting }
     }
+
+    /// Of reading them back and applying them to this many states.
+    pub(super) fn of_verifying(gates: Tally, target: Target, epsilon: f64, states: usize) -> Self {
+        let writing = Self::of_writing(gates, target, epsilon);
+        let updates = (gates.single_qubit + 16 * gates.toffoli) as f64 * states as f64;
+        Self { seconds: writing.seconds + writing.bytes / 3e7 + updates / 5e8, ..writing }
+    }
 }
 
 impl Force {
     /// `advice` says how to make the job smaller.
-    pub(super) fn check(&self, effort: Effort, output: Option<&Output>, advice: &str) -> Result<()> {
+    pub(super) fn check(&self, effort: Effort, free_bytes: Option<u64>, advice: &str) -> Result<()> {
         let gigabytes = effort.bytes / 1e9;
-        let problem = match output.and_then(Output::free_bytes) {
+        let problem = match free_bytes {
             Some(free) if effort.bytes > free as f64 => {
                 format!(
                     "this would write about {gigabytes:.1} GB and fill the disk, which has {:.1} GB free",
@@ -59,7 +65,7 @@ impl Force {
                 format!("this would take about {:.1} hours", effort.seconds / 3600.0)
             }
             _ => {
-                if output.is_some() && effort.bytes > NOTABLE_BYTES {
+                if effort.bytes > NOTABLE_BYTES {
                     warn(format!("this will write about {gigabytes:.0} GB"));
                 }
                 return Ok(());

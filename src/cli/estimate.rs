@@ -71,7 +71,7 @@ fn report(arguments: &Arguments, settings: Settings) -> Result<EstimateReport> {
         let seconds = |job: &Job| {
             passes.iter().map(|&pass| Effort::of_counting(job.walked(settings), pass, accuracy).seconds).sum::<f64>()
         };
-        let effort = Effort { seconds: jobs.iter().map(seconds).sum(), ..Effort::default() };
+        let effort = Effort { seconds: jobs.iter().map(seconds).sum(), bytes: 0.0 };
         arguments.force.check(effort, None, "use --bound for an answer at once")?;
     }
     let instances = estimate(&jobs, settings)?;

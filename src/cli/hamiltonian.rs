@@ -33,7 +33,7 @@ pub(super) fn run(Arguments { symbolic, force, report, model }: Arguments) -> Re
         let radix = basis.strings(model.registers.resolution) as f64;
         let strings: f64 = (1..).zip(&model.coupled_sets).map(|(size, &sets)| sets as f64 * radix.powi(size)).sum();
         let effort = Effort { seconds: strings / 5e6, bytes: 55.0 * strings };
-        force.check(effort, Some(&output), "use fewer buses, a lower resolution or --symbolic")?;
+        force.check(effort, output.free_bytes(), "use fewer buses, a lower resolution or --symbolic")?;
         write_strings(&Hamiltonian::new(&model.problem, model.registers, basis)?, report.format, &mut output)?;
     }
     output.commit()

@@ -9,8 +9,10 @@ mod evolution;
 mod flags;
 mod hamiltonian;
 mod model;
+mod simulate;
 mod synth;
 mod transpile;
+mod verify;
 
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
@@ -43,6 +45,8 @@ enum Command {
     Synth(synth::Arguments),
     Count(count::Arguments),
     Transpile(transpile::Arguments),
+    Simulate(simulate::Arguments),
+    Verify(verify::Arguments),
 }
 
 /// Runs the `alqhd` command line on these arguments, the first of which is the program's name.
@@ -73,6 +77,8 @@ fn execute(Cli { command, seed, .. }: Cli) -> Result<()> {
         Command::Synth(arguments) => synth::run(arguments, seed),
         Command::Count(arguments) => count::run(arguments, seed),
         Command::Transpile(arguments) => transpile::run(arguments),
+        Command::Simulate(arguments) => simulate::run(arguments, seed),
+        Command::Verify(arguments) => verify::run(arguments, seed),
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) fn run(Arguments { file, accuracy, emit }: Arguments) -> Result<()> {
     let mut tally = Tally::default();
     let shape = file.read(&mut tally)?;
     let lowering = Lowering::new(target, accuracy.accuracy / tally.rotations.max(1) as f64, tally)?;
-    emit.force.check(Effort::of_writing(tally, target, lowering.epsilon), Some(&output), "split the circuit")?;
+    emit.force.check(Effort::of_writing(tally, target, lowering.epsilon), output.free_bytes(), "split the circuit")?;
     emit.write(&file, &shape, lowering, &mut output)?;
     output.commit()
 }

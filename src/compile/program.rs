@@ -48,7 +48,7 @@ impl<'a> Program<'a> {
             )));
         }
         if !(program.rounding_loss() * 1e40).is_finite() {
-            return Err(Error::input("the phases overflow double precision; lower --tau or --time"));
+            return Err(Error::input("the phases overflow double precision; change --tau or --time"));
         }
         Ok(program)
     }
@@ -94,11 +94,12 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// About how much phase, in radians, is lost by holding F's terms in doubles.
+    /// About how much phase, in radians, is lost by holding F's terms and K's energies in doubles.
     pub(crate) fn rounding_loss(&self) -> f64 {
+        let ([potential, kinetic], registers) = (stages::total_times(self.recipe.evolution), &self.recipe.registers);
+        let largest_energy = 2.0 * (registers.count * registers.resolution.pow(2)) as f64;
         f64::EPSILON
-            * stages::potential_time(self.recipe.evolution)
-            * self.problem.potential.term_magnitude(&self.problem.variables)
+            * (potential * self.problem.potential.term_magnitude(&self.problem.variables) + kinetic * largest_energy)
     }
 
     /// The units that one pass over the circuit reports to its progress bar.
@@ -132,13 +133,7 @@ impl<'a> Program<'a> {
                 }
                 Stage::Kinetic(tau) => {
                     sink.push(Op::Begin(Part::Kinetic));
-                    let circuit = kinetic::evolution(registers, hop, tau);
-                    if circuit.iter().any(|op| matches!(op, Op::Rz(_, angle) if !angle.is_finite())) {
-                        return Err(Error::input(
-                            "the kinetic phases overflow double precision; change --tau or --time",
-                        ));
-                    }
-                    self.on_every_register(&circuit, sink);
+                    self.on_every_register(&kinetic::evolution(registers, hop, tau), sink);
                 }
                 Stage::Measurement => {
                     sink.push(Op::Begin(Part::Preparation));

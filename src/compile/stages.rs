@@ -12,12 +12,16 @@ pub(super) enum Stage {
     Measurement,
 }
 
-/// The sum of `|tau|` over the potential stages, or a close bound on it.
-pub(super) fn potential_time(evolution: Evolution) -> f64 {
+/// The sums of `|tau|` over the potential stages and over the kinetic ones, or close bounds on them.
+pub(super) fn total_times(evolution: Evolution) -> [f64; 2] {
     match evolution {
-        Evolution::Potential { tau } | Evolution::Step { tau, .. } => tau.abs(),
-        Evolution::Kinetic { .. } => 0.0,
-        Evolution::Run { schedule, .. } => schedule.potential(schedule.time) * schedule.time / 4.0,
+        Evolution::Potential { tau } => [tau.abs(), 0.0],
+        Evolution::Kinetic { tau } => [0.0, tau.abs()],
+        Evolution::Step { tau, .. } => [tau.abs(); 2],
+        Evolution::Run { schedule, .. } => [
+            schedule.potential(schedule.time) * schedule.time / 4.0,
+            schedule.kinetic(0.0) * schedule.step_length() / 2.0,
+        ],
     }
 }
 

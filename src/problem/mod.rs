@@ -4,6 +4,8 @@ mod evolution;
 mod penalty;
 mod polynomial;
 mod potential;
+#[cfg(test)]
+pub(crate) mod testing;
 mod variable;
 
 pub(crate) use evolution::{Evolution, Order, Schedule};

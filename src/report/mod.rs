@@ -3,12 +3,14 @@
 mod count;
 mod estimate;
 mod hamiltonian;
+mod simulation;
 mod synthesis;
 mod table;
 
 pub(crate) use count::CountReport;
 pub(crate) use estimate::EstimateReport;
 pub(crate) use hamiltonian::{write_strings, write_symbolic};
+pub(crate) use simulation::SimulationReport;
 pub(crate) use synthesis::SynthesisReport;
 
 use crate::error::{Error, Result};

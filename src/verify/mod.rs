@@ -1,0 +1,195 @@
+//! Shows that a circuit does what the mathematics says. It is written as QASM, type-checked by the
+//! `openqasm` crate, read back, simulated, and compared with an evolution computed on the grid.
+
+mod gradient;
+mod reference;
+#[cfg(test)]
+mod tests;
+mod type_check;
+
+use crate::circuit::{Qubit, Shape};
+use crate::compile::{Layout, Method, Program};
+use crate::encoding::Encoding;
+use crate::error::Result;
+use crate::io::memory::available_bytes;
+use crate::io::output::draft_in;
+use crate::io::progress::Progress;
+use crate::problem::Evolution;
+use crate::qasm::{QasmFile, Version, Writer};
+use crate::random::{Random, seeded};
+use crate::simulate::{Bits, Dense, Engine, Reading, Runner, Sparse, flip_if, words_for};
+use crate::target::{Lowering, Target};
+use gradient::WithGradient;
+use indexmap::{IndexMap, IndexSet};
+use num_complex::Complex64;
+use rand::RngExt;
+use reference::{Grid, RunQuality, infidelity};
+use std::path::Path;
+
+/// On a larger grid only the potential is checked, on a sample of its points.
+pub(crate) const LARGEST_GRID: usize = 1 << 20;
+const SAMPLED_POINTS: usize = 256;
+
+/// Up to here the dense engine is quick, and it drops nothing.
+const MOST_DENSE_QUBITS: usize = 20;
+
+/// The default tolerance for an exact circuit with small phases.
+const SMALLEST_TOLERANCE: f64 = 1e-10;
+
+/// Rounding excuses no more than this much phase, so that the check can always fail.
+const MOST_EXCUSED_PHASE: f64 = 1e-2;
+
+#[derive(Debug, serde::Serialize)]
+pub(crate) struct Verdict {
+    pub(crate) passed: bool,
+    /// `1 - |<reference|state>|^2`, widened by whatever the sparse engine dropped.
+    pub(crate) infidelity: f64,
+    /// The weight outside the valid states, ancillas included.
+    pub(crate) leakage: f64,
+    pub(crate) tolerance: f64,
+    pub(crate) part: &'static str,
+    pub(crate) qubits: usize,
+    /// The valid basis states in the comparison.
+    pub(crate) states: usize,
+    /// Whether those are a sample of the grid.
+    pub(crate) sampled: bool,
+    #[serde(flatten)]
+    pub(crate) run: Option<RunQuality>,
+}
+
+pub(crate) struct Check<'a> {
+    pub(crate) program: &'a Program<'a>,
+    pub(crate) lowering: Lowering,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) seed: u64,
+}
+
+impl Check<'_> {
+    pub(crate) fn run(&self) -> Result<Verdict> {
+        let (file, path) = draft_in(&std::env::temp_dir())?;
+        self.write(file)?;
+        self.judge(&path)
+    }
+
+    fn shape(&self) -> Shape {
+        self.lowering.shape(&self.program.shape())
+    }
+
+    fn write(&self, out: impl std::io::Write) -> Result<()> {
+        let progress = Progress::new("compiling", self.program.work(None));
+        let writer = Writer::new(Version::Two, &self.shape(), self.lowering.target.is_ionq(), out);
+        self.lowering.run(&self.program.source(None, &progress), &self.program.shape(), writer)
+    }
+
+    /// An error of `e` in the operator costs at most `e^2` in fidelity. The sparse engine may drop as
+    /// much again, twice over.
+    fn default_tolerance(&self) -> f64 {
+        let recipe = &self.program.recipe;
+        let approximate = self.lowering.target == Target::CliffordT || recipe.method == Method::Lookup;
+        let approximation = if approximate { 3.0 * recipe.accuracy } else { 0.0 };
+        (SMALLEST_TOLERANCE + (approximation + self.program.rounding_loss().min(MOST_EXCUSED_PHASE)).powi(2)).min(0.5)
+    }
+
+    fn judge(&self, path: &Path) -> Result<Verdict> {
+        type_check::check(path)?;
+        let (layout, recipe) = (self.program.layout(), &self.program.recipe);
+        let grid = Grid::new(self.program.problem, recipe.registers.resolution, layout.encoding == Encoding::Binary);
+        let mut random = seeded(self.seed);
+
+        let sampled = grid.size() > LARGEST_GRID;
+        let points: Vec<Vec<usize>> = match sampled {
+            true => (0..SAMPLED_POINTS)
+                .map(|_| grid.random_point(&mut random))
+                .collect::<IndexSet<_>>()
+                .into_iter()
+                .collect(),
+            false => (0..grid.size()).map(|index| grid.point(index)).collect(),
+        };
+        let is_run = matches!(recipe.evolution, Evolution::Run { .. });
+        let start = if is_run { grid.uniform() } else { reference::random_state(points.len(), &mut random) };
+        let expected = grid.evolve(&points, start.clone(), recipe.evolution);
+
+        let valid: IndexMap<Vec<u64>, Complex64> =
+            points.iter().map(|point| encode(&layout, point)).zip(start).collect();
+        let mut state = vec![Complex64::ZERO; valid.len()];
+        let mut leakage = 0.0;
+        let flaw =
+            self.simulate(path, &layout, (!is_run).then_some(&valid), random, &mut |bits, amplitude| match valid
+                .get_index_of(bits)
+            {
+                Some(index) => state[index] = amplitude,
+                None => leakage += amplitude.norm_sqr(),
+            })?;
+
+        // IonQ's targets leave out the Z rotations before a measurement, which cannot show them.
+        if is_run && self.lowering.target.is_ionq() {
+            state
+                .iter_mut()
+                .zip(&expected)
+                .for_each(|(found, wanted)| *found = Complex64::from_polar(found.norm(), wanted.arg()));
+        }
+        let infidelity = (infidelity(&expected, &state, leakage).sqrt() + flaw).powi(2).min(1.0);
+        let tolerance = self.tolerance.unwrap_or_else(|| self.default_tolerance());
+        Ok(Verdict {
+            passed: infidelity <= tolerance && leakage <= tolerance,
+            infidelity,
+            leakage,
+            tolerance,
+            part: recipe.evolution.name(),
+            qubits: layout.qubits,
+            states: points.len(),
+            sampled,
+            run: match recipe.evolution {
+                Evolution::Run { schedule, .. } => Some(grid.run_quality(&points, schedule, &expected, &state)),
+                _ => None,
+            },
+        })
+    }
+
+    /// Runs the file from `start`, or from all zeros, and visits the final state. Returns a bound on
+    /// the error that this state does not show.
+    fn simulate(
+        &self,
+        path: &Path,
+        layout: &Layout,
+        start: Option<&IndexMap<Vec<u64>, Complex64>>,
+        mut random: Random,
+        visit: &mut dyn FnMut(&Bits, Complex64),
+    ) -> Result<f64> {
+        // A synthesised rotation is a little off its axis, and would fill a sparse state with that.
+        let synthesis_error = if self.lowering.target == Target::CliffordT { self.lowering.epsilon } else { 0.0 };
+        let sparse = || {
+            Sparse::new(layout.qubits, (4.0 * synthesis_error).clamp(10.0 * Sparse::ROUNDING, 1e-3), available_bytes())
+        };
+        let mut engine: Box<dyn Engine> = if !layout.gradient.is_empty() {
+            Box::new(WithGradient::new(sparse(), layout.gradient.clone(), start.is_none(), random.clone()))
+        } else if layout.qubits <= MOST_DENSE_QUBITS {
+            Box::new(Dense::new(layout.qubits, available_bytes())?)
+        } else {
+            Box::new(sparse())
+        };
+        if let Some(start) = start {
+            engine.load(&mut start.iter().map(|(bits, &amplitude)| (bits.clone(), amplitude)));
+        }
+        let data = self.program.recipe.registers.qubits();
+        let is_result = |_, qubit: Qubit, _| qubit.index() < data;
+        let file = QasmFile::open(path)?;
+        let bits =
+            Runner::run(&file, &self.shape(), &mut *engine, &is_result, &mut |chance| random.random::<f64>() < chance)?;
+        engine.for_each(visit)?;
+        let reads_in_order = start.is_some() || (0..data).all(|bit| bits[bit] == Reading::Final(Qubit(bit as u32)));
+        Ok(if reads_in_order { engine.discarded() } else { 1.0 })
+    }
+}
+
+/// The basis state of a grid point, as the layout file describes it.
+fn encode(layout: &Layout, point: &[usize]) -> Vec<u64> {
+    let mut bits = vec![0; words_for(layout.qubits)];
+    for (variable, &index) in layout.variables.iter().zip(point) {
+        for (offset, &qubit) in variable.qubits.iter().enumerate() {
+            let is_one = if layout.encoding == Encoding::OneHot { offset == index } else { index >> offset & 1 == 1 };
+            flip_if(&mut bits, qubit, is_one);
+        }
+    }
+    bits
+}
