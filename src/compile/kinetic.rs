@@ -34,7 +34,7 @@ impl Hop {
             Self::Interferometer => {
                 let mut turn = vec![Op::Gate(Sdg, a)];
                 Self::Direct.emit(a, b, -FRAC_PI_4, &mut turn);
-                ops.extend(turn.iter().copied().chain([Op::Rz(a, -angle), Op::Rz(b, angle)]).chain(Op::undo(&turn)));
+                ops.extend(turn.iter().copied().chain([Op::Rz(a, angle), Op::Rz(b, -angle)]).chain(Op::undo(&turn)));
             }
         }
     }

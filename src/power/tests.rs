@@ -89,3 +89,28 @@ fn a_piecewise_cost_extends_its_end_segments() {
     let cost = cost::Cost::Piecewise(vec![[10.0, 100.0], [30.0, 350.0], [50.0, 800.0]]);
     assert_eq!([0.0, 30.0, 40.0, 60.0].map(|output| cost.at(output)), [-25.0, 350.0, 575.0, 1025.0]);
 }
+
+#[test]
+#[ignore = "needs the Python peers"]
+fn the_admittance_matrix_equals_pypowers() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    for (file, buses) in [("tests/data/features.m", 4), ("data/case_ACTIVSg2000.m", 2000)] {
+        let network = network(&std::fs::read_to_string(root.join(file)).unwrap(), buses, Boundary::Drop);
+        let rows = admittance::admittance_matrix(&network);
+        let place = |number: f64| network.buses.iter().position(|bus| bus.number.0 as f64 == number).unwrap();
+        let printed = std::process::Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
+            .args([root.join("tests/peers/admittance.py"), root.join(file)])
+            .output()
+            .unwrap();
+        let printed = String::from_utf8(printed.stdout).unwrap();
+        assert_eq!(printed.lines().count(), rows.iter().map(|row| row.len()).sum::<usize>());
+        for line in printed.lines() {
+            let numbers: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
+            let expected = num_complex::Complex64::new(numbers[2], numbers[3]);
+            assert!(
+                (rows[place(numbers[0])][&place(numbers[1])] - expected).norm() < 1e-12 * expected.norm(),
+                "{line}"
+            );
+        }
+    }
+}

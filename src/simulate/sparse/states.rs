@@ -148,6 +148,11 @@ impl Pairs {
         let (sin, cos) = (0.5 * (2.0 * coherence.norm()).atan2(bias)).sin_cos();
         let tilt = Complex64::from_polar(sin, coherence.arg());
         let eigenbasis = Matrix([[cos.into(), tilt], [-tilt.conj(), cos.into()]]);
-        [Matrix::identity(), hint, eigenbasis].into_iter().min_by_key(|gate| self.states_after(gate)).unwrap_or(hint)
+        // One qubit of an entangled pair gains nothing until the other follows, so a tie goes to the
+        // basis in which both can: the eigenbasis, or `hint` where that is one.
+        let [[a, b], [c, d]] = hint.0;
+        let left_over = a * c.conj() * bias + a * d.conj() * coherence + b * c.conj() * coherence.conj();
+        let choices = if left_over.norm() < 1e-9 { [hint, eigenbasis] } else { [eigenbasis, hint] };
+        choices.into_iter().chain([Matrix::identity()]).min_by_key(|gate| self.states_after(gate)).unwrap_or(hint)
     }
 }

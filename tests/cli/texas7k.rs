@@ -1,0 +1,65 @@
+//! The paper's own instances. The Texas7k file is named by `TEXAS7K`.
+
+use crate::program::{Folder, number, project_file};
+use serde_json::Value;
+
+fn published(arguments: &str) -> Value {
+    let case = std::env::var_os("TEXAS7K").map_or(project_file("../shared/cases/Texas7k_20210804.m"), Into::into);
+    let folder = Folder::new()
+        .with("texas.m", std::fs::read(case).expect("set TEXAS7K to the path of Texas7k_20210804.m"))
+        .with("buses.txt", include_str!("../../data/texas7k_published_buses.txt"));
+    folder.json(&format!("{arguments} texas.m --bus-order buses.txt --all-generators"))
+}
+
+#[test]
+#[ignore = "needs the Texas7k case"]
+fn the_bound_gives_the_reference_table() {
+    let expected = [
+        [2, 6, 14_255, 92_450],
+        [5, 14, 84_845, 554_800],
+        [12, 34, 399_545, 2_604_500],
+        [32, 104, 1_367_670, 8_905_550],
+        [70, 198, 2_363_615, 15_383_750],
+        [132, 388, 5_585_140, 36_337_400],
+        [198, 538, 7_258_615, 47_139_850],
+    ];
+    let report = published("estimate --method ladder --bound");
+    let row = |i: &Value| {
+        [&i["buses"], &i["variables"], &i["z_strings"], &i["two_qubit"]["potential"]].map(|v| number(v) as u64)
+    };
+    assert_eq!(report["instances"].as_array().unwrap().iter().map(row).collect::<Vec<_>>(), expected);
+    assert_eq!(report["instances"][6]["coupled_sets"], serde_json::json!([538, 4802, 8162, 4885, 980]));
+}
+
+#[test]
+#[ignore = "needs the Texas7k case"]
+fn parity_and_lookup_stay_within_their_budgets() {
+    let parity = &published("estimate --buses 198 --method parity")["instances"][0];
+    assert!(number(&parity["two_qubit"]["total"]) <= 3.1e6 && number(&parity["rotations"]["total"]) <= 2.9e6);
+    let lookup = &published("estimate --buses 196 --method lookup")["instances"][0];
+    assert!(number(&lookup["t_with_setup"]) <= 2e6 && number(&lookup["qubits"]) <= 2.0 * 5.0 * 534.0);
+}
+
+#[test]
+#[ignore = "needs the Texas7k case"]
+fn the_two_bus_instance_verifies() {
+    for method in ["ladder", "parity", "lookup"] {
+        for flags in [
+            "",
+            "--resolution 3 --target ionq-ms",
+            "--resolution 3 --target ionq-zz",
+            "--resolution 3 --target clifford-t",
+        ] {
+            assert_eq!(published(&format!("verify --method {method} {flags}"))["passed"], true);
+        }
+    }
+    assert_eq!(published("verify --method ladder --steps 10")["passed"], true);
+}
+
+#[test]
+#[ignore = "needs the Texas7k case"]
+fn the_largest_potential_verifies() {
+    for method in ["ladder", "parity", "lookup"] {
+        assert_eq!(published(&format!("verify --method {method} --buses 198 --part potential"))["passed"], true);
+    }
+}

@@ -1,0 +1,67 @@
+"""What the peer tests share: the binary, a reader of plain cases, and random circuits."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Gate
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+ROOT = Path(__file__).resolve().parents[2]
+ALQHD = os.environ.get("ALQHD", str(ROOT / "target/release/alqhd"))
+FEATURES = ROOT / "tests/data/features.m"
+
+
+def alqhd(*arguments: object) -> str:
+    """Strings are split at spaces; paths are not."""
+    words = [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
+    done = subprocess.run([ALQHD, *words], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def report(*arguments: object) -> Any:
+    return json.loads(alqhd(*arguments, "--format json"))
+
+
+def read_case(path: Path) -> dict[str, Any]:
+    """A case that holds only literal numbers, in the form that PYPOWER takes."""
+    text = re.sub(r"%.*", "", path.read_text(encoding="latin-1"))
+    case: dict[str, Any] = {"version": "2", "baseMVA": float(re.findall(r"mpc.baseMVA\s*=\s*([\d.]+)", text)[0])}
+    for name, body in re.findall(r"mpc\.(bus|gen|branch|gencost)\s*=\s*\[(.*?)\]", text, re.DOTALL):
+        rows = [[float(word) for word in row.split()] for row in re.split(r"[;\n]", body) if row.strip()]
+        width = max(map(len, rows))
+        case[name] = np.array([row + [0] * (width - len(row)) for row in rows])
+    return case
+
+
+def load_qasm2(text: str) -> QuantumCircuit:
+    return qasm2.loads(text, strict=True)
+
+
+def random_circuit(qubits: int, seed: int) -> QuantumCircuit:
+    """Every standard gate once, in a random order, at generic and at special angles."""
+    random = np.random.default_rng(seed)
+    gates = [gate for gate in get_standard_gate_name_mapping().values() if isinstance(gate, Gate)]
+    circuit = QuantumCircuit(qubits)
+    for index in random.permutation(len(gates)):
+        gate = gates[index]
+        if 0 < gate.num_qubits <= qubits:
+            angles = [
+                random.uniform(-7, 7) if random.random() < 0.7 else random.integers(-8, 9) * np.pi / 4
+                for _ in gate.params
+            ]
+            circuit.append(gate.base_class(*angles), random.permutation(qubits)[: gate.num_qubits].tolist())
+    return circuit
+
+
+def distance_up_to_phase(a: NDArray[np.complex128], b: NDArray[np.complex128]) -> float:
+    """In the operator norm, at the phase that is best for the trace."""
+    overlap = np.vdot(a, b)
+    return float(np.linalg.norm(a * overlap / abs(overlap) - b, 2))
