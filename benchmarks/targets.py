@@ -9,8 +9,15 @@ import nwqec
 from harness import PUBLISHED, SCRATCH, alqhd, header, row, timed
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit_ionq import IonQProvider
+from qiskit_ionq.ionq_backend import IonQBackend
 
 SOURCE, OUTPUT, ACCURACY = SCRATCH / "source.qasm", SCRATCH / "output.qasm", 1e-6
+
+
+def backend(device: str, qubits: int) -> IonQBackend:
+    """Made directly, since the provider would ask IonQ's service for the device's size."""
+    offline = IonQProvider.__new__(IonQProvider)
+    return IonQBackend(provider=offline, name=device, description="", gateset="native", num_qubits=qubits, simulator=False)
 
 
 def by_qiskit(backend: object) -> QuantumCircuit:
@@ -29,7 +36,7 @@ def main() -> None:
         ours = alqhd("transpile --threads 1 --target", target, SOURCE, "-o", OUTPUT, repeats=3).seconds
         counted = alqhd("count --format json", OUTPUT).json()
         row(target, "alqhd", ours, 1, counted["two_qubit"], sum(counted["gates"].values()))
-        seconds, circuit = timed(by_qiskit, IonQProvider("none").get_backend(device, gateset="native"))
+        seconds, circuit = timed(by_qiskit, backend(device, counted["qubits"]))
         row(target, "Qiskit", seconds, seconds / ours, circuit.num_nonlocal_gates(), circuit.size())
 
     header("target", "tool", "seconds", "time over ours", "T gates")

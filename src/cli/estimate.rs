@@ -7,10 +7,9 @@ use super::model::ModelFlags;
 use crate::compile::Method;
 use crate::error::{Error, Result};
 use crate::estimate::{DEFAULT_SAMPLES, Fit, Job, Settings, estimate};
+use crate::input::PAPER_SIZES;
 use crate::report::EstimateReport;
 use crate::target::Target;
-
-const PAPER_SIZES: [usize; 7] = [2, 5, 12, 32, 70, 132, 198];
 
 /// Count what the circuits cost, on NISQ and on fault-tolerant hardware
 #[derive(clap::Args)]
@@ -57,7 +56,7 @@ fn report(arguments: &Arguments, settings: Settings) -> Result<EstimateReport> {
         for &method in &arguments.method {
             let (recipe, bound) = arguments.evolution.plan(model, evolution, method)?;
             jobs.push(Job {
-                buses: model.buses,
+                buses: model.buses(),
                 problem: &model.problem,
                 coupled_sets: &model.coupled_sets,
                 recipe,
@@ -75,5 +74,5 @@ fn report(arguments: &Arguments, settings: Settings) -> Result<EstimateReport> {
         arguments.force.check(effort, None, "use --bound for an answer at once")?;
     }
     let instances = estimate(&jobs, settings)?;
-    Ok(EstimateReport { input, accuracy, fits: Fit::all(&instances), instances })
+    Ok(EstimateReport { input: input.name, accuracy, fits: Fit::all(&instances), instances })
 }

@@ -1,9 +1,9 @@
 //! The flags that say what a circuit evolves.
 
 use super::flags::{self, Accuracy};
-use super::model::Model;
 use crate::compile::{Bound, Method, Recipe};
 use crate::error::{Error, Result};
+use crate::input::Model;
 use crate::problem::{Evolution, Order, Schedule};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -56,7 +56,10 @@ impl EvolutionFlags {
             (Some(Part::Run), None) => return Err(Error::usage("`--part run` needs `--steps N`")),
             (Some(Part::Run) | None, Some(steps)) => {
                 let scale = self.scale.unwrap_or_else(|| model.problem.spread(model.registers.resolution));
-                Evolution::Run { schedule: Schedule { steps, time: self.time.unwrap_or(10.0), scale }, order }
+                Evolution::Run {
+                    schedule: Schedule { steps, time: self.time.unwrap_or(Schedule::USUAL_TIME), scale },
+                    order,
+                }
             }
             (Some(_), Some(_)) => return Err(Error::usage("--steps makes a whole run; drop it, or use `--part run`")),
             (Some(Part::Potential), None) => Evolution::Potential { tau },

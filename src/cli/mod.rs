@@ -10,13 +10,16 @@ mod flags;
 mod hamiltonian;
 mod model;
 mod simulate;
+mod solve;
 mod synth;
 mod transpile;
 mod verify;
 
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
-use clap::{Parser, Subcommand};
+use crate::report::Provenance;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use serde_json::Value;
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
@@ -47,20 +50,23 @@ enum Command {
     Transpile(transpile::Arguments),
     Simulate(simulate::Arguments),
     Verify(verify::Arguments),
+    Solve(solve::Arguments),
 }
 
 /// Runs the `alqhd` command line on these arguments, the first of which is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let cli = match Cli::try_parse_from(synth::shield_negative_angles(arguments.into_iter().collect())) {
-        Ok(cli) => cli,
-        Err(error) => {
-            let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
-        }
-    };
+    let matches = Cli::command().try_get_matches_from(synth::shield_negative_angles(arguments.into_iter().collect()));
+    let (cli, provenance) =
+        match matches.and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, provenance(&matches)))) {
+            Ok(parsed) => parsed,
+            Err(error) => {
+                let _ = error.print();
+                return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+            }
+        };
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).stack_size(16 << 20).build();
-    match pool.map_err(Error::input).and_then(|pool| pool.install(|| execute(cli))) {
+    match pool.map_err(Error::input).and_then(|pool| pool.install(|| execute(cli, provenance))) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(std::io::stderr(), "error: {error}");
@@ -69,7 +75,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     }
 }
 
-fn execute(Cli { command, seed, .. }: Cli) -> Result<()> {
+fn execute(Cli { command, seed, .. }: Cli, provenance: Provenance) -> Result<()> {
     match command {
         Command::Estimate(arguments) => estimate::run(arguments, seed),
         Command::Compile(arguments) => compile::run(arguments),
@@ -79,7 +85,29 @@ fn execute(Cli { command, seed, .. }: Cli) -> Result<()> {
         Command::Transpile(arguments) => transpile::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments, seed),
         Command::Verify(arguments) => verify::run(arguments, seed),
+        Command::Solve(arguments) => solve::run(arguments, seed, provenance),
     }
+}
+
+/// Every flag of the command, but for those that change no result.
+fn provenance(matches: &ArgMatches) -> Provenance {
+    let (mut program, mut options) = (Cli::command(), serde_json::Map::new());
+    program.build();
+    if let Some((name, matches)) = matches.subcommand() {
+        options.insert("command".into(), name.into());
+        for flag in program.find_subcommand(name).into_iter().flat_map(clap::Command::get_arguments) {
+            let Some(long) =
+                flag.get_long().filter(|long| !["help", "threads", "format", "output", "out", "force"].contains(long))
+            else {
+                continue;
+            };
+            let values = matches
+                .get_raw(flag.get_id().as_str())
+                .map(|values| values.map(|value| value.to_string_lossy()).collect::<Vec<_>>());
+            options.insert(long.into(), values.map_or(Value::Null, |values| values.join(",").into()));
+        }
+    }
+    Provenance::new(options)
 }
 
 fn warn(warning: impl std::fmt::Display) {

@@ -1,21 +1,13 @@
 //! The input and the model flags: from them to a problem.
 
 use super::{flags, warn};
-use crate::encoding::{Encoding, Registers, count_coupled_sets};
+use crate::encoding::{DEFAULT_RESOLUTION, Encoding};
 use crate::error::{Error, Result};
-use crate::io::text::Text;
-use crate::power::{Boundary, BusNumber, BusOrder, Case, Formulation, Network, penalised_acopf, read_case};
-use crate::problem::{Penalty, Problem};
+use crate::input::{Buses, Content, DEFAULT_CASE, Input, Model, Selection};
+use crate::io::text::{Origin, Text};
+use crate::power::{Boundary, Network, Scope};
+use crate::problem::{Constrained, Penalty, Round};
 use std::path::{Path, PathBuf};
-
-const DEFAULT_CASE: (&str, &str) = ("ACTIVSg2000", include_str!("../../data/case_ACTIVSg2000.m"));
-const EXAMPLES: [(&str, &str); 2] = [("two-bus", include_str!("../../data/two_bus.m")), DEFAULT_CASE];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Buses {
-    First(usize),
-    All,
-}
 
 fn buses(text: &str) -> Result<Buses, &'static str> {
     match text.trim().parse() {
@@ -28,11 +20,11 @@ fn buses(text: &str) -> Result<Buses, &'static str> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub(super) struct ModelFlags {
-    /// A MATPOWER case, `-` for standard input, or the example `two-bus` [default: the embedded ACTIVSg2000]
+    /// A MATPOWER case, a problem file (.toml), `-` for standard input, or `two-bus`, `ackley` or `rastrigin` [default: the embedded ACTIVSg2000]
     #[arg(help_heading = None)]
     input: Option<PathBuf>,
 
-    /// How many buses to keep, or `all`; `estimate` takes a list [default: 2, or the paper's seven sizes]
+    /// How many buses to keep, or `all`; `estimate` takes a list [default: 2; the paper's sizes for `estimate`; all for `solve`]
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = buses)]
     buses: Vec<Buses>,
 
@@ -56,81 +48,110 @@ pub(super) struct ModelFlags {
     #[arg(long)]
     line_limits: bool,
 
-    /// The weight of the penalty
-    #[arg(long, value_name = "X", default_value = "1000", value_parser = flags::positive, allow_negative_numbers = true)]
-    rho: f64,
+    /// The weight of the penalty [default: 1000; `solve` starts from the problem's own scales]
+    #[arg(long, value_name = "X", value_parser = flags::positive, allow_negative_numbers = true)]
+    rho: Option<f64>,
 
-    /// Grid points for each variable
-    #[arg(long, value_name = "R", default_value_t = 5)]
-    resolution: usize,
+    /// Take the multipliers, penalty and box from a round that `solve --out` saved
+    #[arg(long, value_name = "FILE", conflicts_with = "rho")]
+    round: Option<PathBuf>,
+
+    /// Which of that round's zoom levels gives the box [default: the last]
+    #[arg(long, value_name = "Z", requires = "round")]
+    level: Option<usize>,
+
+    /// Grid points for each variable; `estimate` takes a list [default: 5; for `solve`, 64 down to 4]
+    #[arg(long, value_name = "R", value_delimiter = ',')]
+    resolution: Vec<usize>,
 
     /// How a variable is held in qubits
     #[arg(long, default_value = "one-hot")]
     encoding: Encoding,
 }
 
-/// The problem on one subgraph, with its registers.
-pub(super) struct Model {
-    pub(super) buses: usize,
-    pub(super) problem: Problem,
-    pub(super) registers: Registers,
-    pub(super) coupled_sets: Vec<u64>,
+/// What `solve` works on.
+pub(super) struct Task {
+    pub(super) origin: Origin,
+    pub(super) problem: Constrained,
+    pub(super) network: Option<Network>,
+    pub(super) resolution: Option<usize>,
+    pub(super) rho: Option<f64>,
 }
 
 impl ModelFlags {
     /// For the commands that take one size.
     pub(super) fn single(&self) -> Result<Model> {
-        if self.buses.len() > 1 {
-            return Err(Error::usage("this command takes one value of --buses; only `estimate` takes a list"));
-        }
+        self.check_single()?;
         Ok(self.load(&[2])?.1.remove(0))
     }
 
-    /// The input's name, and a model for each size: those asked for, else the defaults that fit,
-    /// else the whole case.
-    pub(super) fn load(&self, defaults: &[usize]) -> Result<(String, Vec<Model>)> {
-        self.encoding.check(self.resolution)?;
+    /// A model for each size and resolution.
+    pub(super) fn load(&self, default_sizes: &[usize]) -> Result<(Origin, Vec<Model>)> {
+        let penalty = match &self.round {
+            Some(path) => {
+                Text::read(path).and_then(|text| Penalty::of_round(&text.name, Round::read(&text)?, self.level))?
+            }
+            None => Penalty::plain(self.rho.unwrap_or(Penalty::DEFAULT_RHO)),
+        };
+        let resolutions = if self.resolution.is_empty() { &[DEFAULT_RESOLUTION] } else { &self.resolution[..] };
+        // `solve` takes the whole case by default, and so does a round that it saved.
+        self.with_input(if penalty.is_saved() { &[] } else { default_sizes }, |input, selection, warnings| {
+            let models = input.models(selection, &penalty, self.encoding, resolutions, warnings)?;
+            Ok((input.origin, models))
+        })
+    }
+
+    pub(super) fn task(&self) -> Result<Task> {
+        self.check_single()?;
+        if self.round.is_some() {
+            return Err(Error::usage("`solve` saves rounds, and starts from none; drop --round"));
+        }
+        self.with_input(&[], |Input { origin, content }, selection, warnings| {
+            let (problem, network, asked) = match content {
+                Content::Formulas(formulas) => (formulas.constrained(), None, formulas.resolution),
+                Content::Case(case) => {
+                    let network = selection.networks(&case, &Penalty::default(), warnings)?.remove(0);
+                    (network.constrained_at_reference(), Some(network), None)
+                }
+            };
+            let resolution = self.resolution.first().copied().or(asked);
+            resolution.map_or(Ok(()), |resolution| Encoding::OneHot.check(resolution))?;
+            Ok(Task { origin, problem, network, resolution, rho: self.rho })
+        })
+    }
+
+    fn check_single(&self) -> Result<()> {
+        match self.buses.len().max(self.resolution.len()) {
+            ..=1 => Ok(()),
+            _ => Err(Error::usage(
+                "this command takes one value of --buses and of --resolution; only `estimate` takes lists",
+            )),
+        }
+    }
+
+    /// Reads the input, does the work, and prints the warnings of both.
+    fn with_input<T>(
+        &self,
+        defaults: &[usize],
+        work: impl FnOnce(Input, &Selection, &mut Vec<String>) -> Result<T>,
+    ) -> Result<T> {
         let mut warnings = Vec::new();
-        let case = read_case(&self.text()?, &mut warnings)?;
-        let order = match &self.bus_order {
-            Some(list) => BusOrder::from_list(&case, &Text::read(list)?)?,
-            None => BusOrder::breadth_first(&case, self.seed_bus.map(BusNumber), self.all_generators)?,
-        };
-        let mut sizes: Vec<usize> = match &self.buses[..] {
-            [] => defaults.iter().copied().filter(|&size| size <= order.len()).collect(),
-            asked => {
-                asked.iter().map(|&size| if let Buses::First(count) = size { count } else { order.len() }).collect()
-            }
-        };
-        if sizes.is_empty() {
-            sizes.push(order.len());
+        let input = Input::read(self.input.as_deref().unwrap_or(Path::new(DEFAULT_CASE)), &mut warnings)?;
+        let scope =
+            Scope { all_generators: self.all_generators, boundary: self.boundary, line_limits: self.line_limits };
+        let picks_buses = !self.buses.is_empty() || self.seed_bus.is_some() || self.bus_order.is_some();
+        if matches!(input.content, Content::Formulas(_)) && (picks_buses || scope != Scope::default()) {
+            warnings.push(format!(
+                "{} is not a power grid, so the flags for buses, generators and lines do nothing",
+                input.origin.name
+            ));
         }
-        let left_out = order.left_out(&case);
-        if left_out > 0 && sizes.contains(&order.len()) {
-            let place = if self.bus_order.is_some() { "are not in the list" } else { "lie in other islands" };
-            if self.bus_order.is_none() || self.buses.contains(&Buses::All) {
-                warnings.push(format!("{}: {left_out} buses {place}, and are left out", case.name));
-            }
-        }
-        let models = sizes.iter().map(|&size| self.model(&case, &order, size, &mut warnings)).collect::<Result<_>>()?;
+        let list = self.bus_order.as_deref().map(Text::read).transpose()?;
+        let selection =
+            Selection { buses: &self.buses, defaults, seed_bus: self.seed_bus, bus_order: list.as_ref(), scope };
+        let result = work(input, &selection, &mut warnings)?;
         warnings.dedup();
         warnings.into_iter().for_each(warn);
-        Ok((case.name, models))
-    }
-
-    fn text(&self) -> Result<Text> {
-        let path = self.input.as_deref().unwrap_or(Path::new(DEFAULT_CASE.0));
-        match EXAMPLES.into_iter().find(|(name, _)| path.as_os_str() == *name) {
-            Some((name, content)) => Ok(Text::new(name, content)),
-            None => Text::read(path),
-        }
-    }
-
-    fn model(&self, case: &Case, order: &BusOrder, buses: usize, warnings: &mut Vec<String>) -> Result<Model> {
-        let network = Network::cut(case, order, buses, self.all_generators, self.boundary, warnings)?;
-        let formulation = Formulation { penalty: Penalty { rho: self.rho }, line_limits: self.line_limits };
-        let problem = penalised_acopf(network, formulation).map_err(|cause| Error::in_file(&case.name, cause))?;
-        let registers = Registers::new(self.encoding, self.resolution, problem.variables.len())?;
-        Ok(Model { buses, coupled_sets: count_coupled_sets(&problem), problem, registers })
+        Ok(result)
     }
 }

@@ -4,7 +4,8 @@ use crate::circuit::Qubit;
 use crate::error::{Error, Result};
 use crate::problem::VariableId;
 
-pub(crate) const LARGEST_RESOLUTION: usize = 1 << 16;
+pub(crate) const DEFAULT_RESOLUTION: usize = 5;
+const LARGEST_RESOLUTION: usize = 1 << 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]

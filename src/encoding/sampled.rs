@@ -1,7 +1,7 @@
 //! The summands of F sampled on the grid: each factor at each point, and each table in full.
 
-use crate::error::{Error, Result};
-use crate::problem::{Factor, Problem, Table};
+use crate::error::{Error, Result, excerpt};
+use crate::problem::{Factor, Problem, Table, describe_point};
 use indexmap::IndexSet;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -61,7 +61,11 @@ fn tabulate(problem: &Problem, table: &Table, resolution: usize) -> Result<Vec<f
         if value.abs() < 1e250 {
             Ok(value)
         } else {
-            Err(Error::input(format!("`{}` is {value:e} at {point:?}", table.text)))
+            let place = describe_point(table.variables.iter().map(|id| &problem.variables[id.index()]), &point);
+            Err(Error::input(format!(
+                "`{}` is {value:e} at the grid point {place}; change the bounds",
+                excerpt(&table.text)
+            )))
         }
     };
     (0..grid_size(resolution, table.variables.len())).map(value).collect()

@@ -2,6 +2,7 @@
 //! byte-order mark, and with any line ends. `-` is standard input.
 
 use crate::error::{Error, Result};
+use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -13,11 +14,24 @@ pub(crate) const LARGEST_TEXT: u64 = 256 << 20;
 pub(crate) struct Text {
     pub(crate) name: String,
     pub(crate) content: String,
+    /// Of the bytes as they were saved.
+    digest: [u8; 32],
+}
+
+/// Which input a result came from.
+#[derive(Debug, Clone)]
+pub(crate) struct Origin {
+    pub(crate) name: String,
+    pub(crate) sha256: String,
 }
 
 impl Text {
     pub(crate) fn new(name: &str, content: &str) -> Self {
-        Self { name: name.into(), content: content.into() }
+        Self { name: name.into(), content: content.into(), digest: Sha256::digest(content).into() }
+    }
+
+    pub(crate) fn origin(&self) -> Origin {
+        Origin { name: self.name.clone(), sha256: self.digest.iter().map(|byte| format!("{byte:02x}")).collect() }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
@@ -38,11 +52,11 @@ impl Text {
         if bytes.len() as u64 > LARGEST_TEXT {
             return Err(too_large());
         }
-        let content = decode(bytes);
+        let (digest, content) = (Sha256::digest(&bytes).into(), decode(bytes));
         if content.contains('\0') {
             return Err(Error::in_file(&name, "this is a binary file, not text"));
         }
-        Ok(Self { name, content })
+        Ok(Self { name, content, digest })
     }
 
     /// The lines of a one-item-a-line list, numbered from 1, less blanks and `#` or `%` comments.

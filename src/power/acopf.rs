@@ -1,37 +1,47 @@
 //! The AC optimal power flow in polar form, with its constraints as penalties:
 //!
-//! `F = cost + (rho / 2) (sum_i |V_i conj(Y V)_i + S_load_i - S_generated_i|^2 + angle_ref^2)`
+//! `F = cost + sum(lambda h) + (rho / 2) sum(h^2)`, where `h` holds the real and imaginary parts of
+//! `V conj(Y V) + S_load - S_generated` at each bus, and the reference angle.
 
 use super::admittance::admittance_matrix;
 use super::cost::Cost;
-use super::direct::evaluate;
-use super::network::Network;
+use super::network::{Network, REFERENCE_ANGLE};
 use crate::error::{Error, Result};
-use crate::problem::{Penalty, Polynomial, Potential, Problem, Table};
+use crate::problem::{Penalty, Polynomial, Potential, Problem, Table, Weight};
 use num_complex::Complex64;
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Formulation {
-    pub(crate) penalty: Penalty,
-    pub(crate) line_limits: bool,
-}
-
-pub(crate) fn penalised_acopf(network: Network, formulation: Formulation) -> Result<Problem> {
-    let penalty = formulation.penalty;
-    let (cost, mut tables) = generation_cost(&network);
-    let balance = power_balance(&network).into_iter().map(|mismatch| penalty.on(mismatch)).sum();
-    if formulation.line_limits {
-        tables.extend(line_limits(&network, penalty));
-    }
-    let potential = Potential::new(cost + balance + penalty.on(reference_angle(&network)), tables);
+pub(crate) fn penalised_acopf(network: &Network, penalty: &Penalty) -> Result<Problem> {
+    let (cost, mut tables) = generation_cost(network);
+    let weights = network.buses.iter().map(|bus| bus.balance_names().map(|name| penalty.weight(&name)));
+    let balance = power_balance(network).into_iter().zip(weights).map(|(h, weights)| penalise(h, weights)).sum();
+    let reference = penalise(reference_angle(network), [penalty.weight(REFERENCE_ANGLE); 2]);
+    tables.extend(line_limits(network, penalty));
+    let potential = Potential::new(cost + balance + reference, tables);
     // Sums of many such terms must stay finite too.
     if !(potential.term_magnitude(&network.variables) * 1e50).is_finite() {
         return Err(Error::input(
             "F overflows double precision; check --rho and the case's impedances, limits and costs",
         ));
     }
-    let variables = network.variables.clone();
-    Ok(Problem { variables, potential, direct: Box::new(move |point| evaluate(&network, formulation, point)) })
+    let direct = network.constrained();
+    let weights: Vec<_> = direct.constraints.iter().map(|constraint| penalty.weight(&constraint.name)).collect();
+    Ok(Problem {
+        variables: network.variables.clone(),
+        potential,
+        direct: Box::new(move |x| direct.lagrangian(x, &weights)),
+    })
+}
+
+/// A complex `h` is two equalities. With one rho for both, the penalty is `|h|^2`, in which the bus's
+/// own angle cancels. Only the real part of the result counts.
+fn penalise(h: Polynomial, [real, imaginary]: [Weight; 2]) -> Polynomial {
+    let scaled = |weight: Complex64, term: Polynomial| {
+        if weight == Complex64::ZERO { Polynomial::default() } else { Polynomial::constant(weight) * term }
+    };
+    let uneven = if real.rho == imaginary.rho { Polynomial::default() } else { h.clone() * h.clone() };
+    scaled(((real.rho + imaginary.rho) / 4.0).into(), h.clone()) * h.clone().conjugate()
+        + scaled(((real.rho - imaginary.rho) / 4.0).into(), uneven)
+        + scaled(Complex64::new(real.multiplier, -imaginary.multiplier), h)
 }
 
 /// Polynomial costs, and a table for each piecewise-linear one.
@@ -76,9 +86,10 @@ fn reference_angle(network: &Network) -> Polynomial {
 }
 
 /// `|S|^2 <= rating^2` at both ends of each rated branch.
-fn line_limits(network: &Network, penalty: Penalty) -> impl Iterator<Item = Table> {
+fn line_limits(network: &Network, penalty: &Penalty) -> impl Iterator<Item = Table> {
     network.lines.iter().filter_map(move |line| {
         let (rating, model) = (line.rating?, line.model);
+        let weights = line.limit_names().map(|name| penalty.weight(&name));
         let [from, to] = line.ends.map(|end| &network.buses[end]);
         let arguments = [from.magnitude, from.angle, to.magnitude, to.angle];
         let names = arguments.map(|argument| network.text_of(argument)).join(", ");
@@ -86,7 +97,7 @@ fn line_limits(network: &Network, penalty: Penalty) -> impl Iterator<Item = Tabl
         Some(Table::new(text, arguments, move |[from_magnitude, from_angle, to_magnitude, to_angle]| {
             let voltages =
                 [Complex64::from_polar(from_magnitude, from_angle), Complex64::from_polar(to_magnitude, to_angle)];
-            (0..2).map(|end| penalty.on_excess(model.flow(end, voltages).norm_sqr() - rating * rating)).sum()
+            (0..2).map(|end| weights[end].on_inequality(model.flow(end, voltages).norm_sqr() - rating * rating)).sum()
         }))
     })
 }

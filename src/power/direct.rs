@@ -1,29 +1,83 @@
-//! F at one point, from the branch flows in complex arithmetic. It uses neither the admittance
-//! matrix nor the symbolic expansion, so it can stand as their reference.
+//! The AC optimal power flow at one point, from the branch flows in complex arithmetic. It uses
+//! neither the admittance matrix nor the symbolic expansion, so it can stand as their reference.
 
-use super::acopf::Formulation;
-use super::network::Network;
+use super::network::{Line, Network, Node, REFERENCE_ANGLE};
+use crate::problem::{Constrained, Constraint, Quantity, Slack, Variable};
 use num_complex::Complex64;
 
-pub(super) fn evaluate(network: &Network, formulation: Formulation, point: &[f64]) -> f64 {
-    let voltages: Vec<_> =
-        network.buses.iter().map(|bus| Complex64::from_polar(bus.magnitude.at(point), bus.angle.at(point))).collect();
-    let mut mismatches: Vec<_> =
-        network.buses.iter().zip(&voltages).map(|(bus, v)| bus.load + bus.shunt.conj() * v.norm_sqr()).collect();
-    for unit in &network.generators {
-        mismatches[unit.bus] -= Complex64::new(unit.real.at(point), unit.reactive.at(point));
+impl Network {
+    /// The real and the reactive balance of each bus, the reference angle, and then the line limits.
+    pub(crate) fn constraints(&self) -> Vec<Constraint> {
+        let balances = self.buses.iter().flat_map(Node::balance_names);
+        let equalities = balances.chain([REFERENCE_ANGLE.into()]).map(|name| Constraint { name, is_equality: true });
+        let limits = self.lines.iter().filter(|line| line.rating.is_some()).flat_map(Line::limit_names);
+        equalities.chain(limits.map(|name| Constraint { name, is_equality: false })).collect()
     }
-    let mut overloads = 0.0;
-    for line in &network.lines {
-        for end in 0..2 {
+
+    /// Each bus's `S_out + S_load - S_generated`.
+    pub(super) fn mismatches(&self, point: &[f64], mut on_overload: impl FnMut(f64)) -> Vec<Complex64> {
+        let voltages: Vec<_> =
+            self.buses.iter().map(|bus| Complex64::from_polar(bus.magnitude.at(point), bus.angle.at(point))).collect();
+        let mut mismatches: Vec<_> =
+            self.buses.iter().zip(&voltages).map(|(bus, v)| bus.load + bus.shunt.conj() * v.norm_sqr()).collect();
+        for unit in &self.generators {
+            mismatches[unit.bus] -= Complex64::new(unit.real.at(point), unit.reactive.at(point));
+        }
+        for (line, end) in self.lines.iter().flat_map(|line| [(line, 0), (line, 1)]) {
             let flow = line.model.flow(end, line.ends.map(|bus| voltages[bus]));
             mismatches[line.ends[end]] += flow;
-            if let Some(rating) = line.rating.filter(|_| formulation.line_limits) {
-                overloads += formulation.penalty.on_excess(flow.norm_sqr() - rating * rating);
+            if let Some(rating) = line.rating {
+                on_overload(flow.norm_sqr() - rating * rating);
             }
         }
+        mismatches
     }
-    let cost: f64 = network.costs.iter().map(|(output, cost)| cost.at(network.base_mva * output.at(point))).sum();
-    let squares = mismatches.iter().map(Complex64::norm_sqr).sum::<f64>() + network.buses[0].angle.at(point).powi(2);
-    cost + formulation.penalty.rho / 2.0 * squares + overloads
+
+    pub(super) fn cost(&self, point: &[f64]) -> f64 {
+        self.costs.iter().map(|(output, cost)| cost.at(self.base_mva * output.at(point))).sum()
+    }
+
+    /// The problem with its constraints apart.
+    pub(crate) fn constrained(&self) -> Constrained {
+        let (mut slacks, mut has_slack) = (Vec::new(), vec![false; 2 * self.buses.len()]);
+        for (unit, part) in self.generators.iter().flat_map(|unit| [(unit, 0), (unit, 1)]) {
+            let constraint = 2 * unit.bus + part;
+            if let Quantity::Free(id) = [unit.real, unit.reactive][part]
+                && !std::mem::replace(&mut has_slack[constraint], true)
+            {
+                slacks.push(Slack { variable: id.index(), constraint });
+            }
+        }
+        let network = self.clone();
+        let evaluate = move |point: &[f64], values: &mut [f64]| {
+            let (balances, rest) = values.split_at_mut(2 * network.buses.len());
+            let mut place = 0;
+            rest[place] = network.buses[0].angle.at(point);
+            let mismatches = network.mismatches(point, |overload| {
+                place += 1;
+                rest[place] = overload;
+            });
+            balances
+                .iter_mut()
+                .zip(mismatches.iter().flat_map(|s| [s.re, s.im]))
+                .for_each(|(value, part)| *value = part);
+            network.cost(point)
+        };
+        Constrained {
+            variables: self.variables.clone(),
+            constraints: self.constraints(),
+            slacks,
+            evaluate: Box::new(evaluate),
+        }
+    }
+
+    /// The same, with the reference angle held at 0 rather than searched for.
+    pub(crate) fn constrained_at_reference(&self) -> Constrained {
+        let mut problem = self.constrained();
+        if let Quantity::Free(id) = self.buses[0].angle {
+            let Variable { lower, upper, .. } = &mut problem.variables[id.index()];
+            (*lower, *upper) = (0.0, 0.0);
+        }
+        problem
+    }
 }

@@ -5,6 +5,7 @@ mod admittance;
 mod case;
 mod cost;
 mod direct;
+mod dispatch;
 mod limits;
 mod matpower;
 mod network;
@@ -12,8 +13,9 @@ mod subgraph;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use acopf::{Formulation, penalised_acopf};
+pub(crate) use acopf::penalised_acopf;
 pub(crate) use case::{BusNumber, Case};
+pub(crate) use dispatch::Dispatch;
 pub(crate) use matpower::read_case;
-pub(crate) use network::{Boundary, Network};
+pub(crate) use network::{Boundary, Network, Scope};
 pub(crate) use subgraph::BusOrder;

@@ -12,15 +12,28 @@ use num_complex::Complex64;
 use std::f64::consts::FRAC_PI_6;
 
 /// What becomes of the branches that leave the subgraph.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Boundary {
     /// Drop them, as published
+    #[default]
     Drop,
     /// Keep each as a fixed load: its flow at the stored voltages
     Injections,
 }
 
+/// Which parts of a case a subgraph takes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Scope {
+    pub(crate) all_generators: bool,
+    pub(crate) boundary: Boundary,
+    pub(crate) line_limits: bool,
+}
+
+/// The name of the constraint that holds it at 0.
+pub(super) const REFERENCE_ANGLE: &str = "reference_angle";
+
+#[derive(Clone)]
 pub(super) struct Node {
     pub(super) number: BusNumber,
     pub(super) load: Complex64,
@@ -29,21 +42,41 @@ pub(super) struct Node {
     pub(super) angle: Quantity,
 }
 
+impl Node {
+    pub(super) fn balance_names(&self) -> [String; 2] {
+        ["p", "q"].map(|part| format!("{part}_{}", self.number))
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct Unit {
+    /// In the case, from 1.
+    pub(super) row: usize,
     pub(super) bus: usize,
     pub(super) real: Quantity,
     pub(super) reactive: Quantity,
 }
 
+#[derive(Clone)]
 pub(super) struct Line {
+    /// Among the subgraph's branches, from 1.
+    number: usize,
     pub(super) ends: [usize; 2],
     pub(super) model: PiModel,
+    /// If it is to be enforced.
     pub(super) rating: Option<f64>,
 }
 
+impl Line {
+    pub(super) fn limit_names(&self) -> [String; 2] {
+        ["from", "to"].map(|end| format!("flow_{}_{end}", self.number))
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct Network {
     pub(super) base_mva: f64,
-    pub(super) variables: Vec<Variable>,
+    pub(crate) variables: Vec<Variable>,
     pub(super) buses: Vec<Node>,
     pub(super) generators: Vec<Unit>,
     /// Each priced output, with its cost in terms of MW or MVAr.
@@ -57,8 +90,8 @@ impl Network {
         case: &Case,
         order: &BusOrder,
         count: usize,
-        all_generators: bool,
-        boundary: Boundary,
+        Scope { all_generators, boundary, line_limits }: Scope,
+        mut variables: Variables,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let places = order.first(count)?;
@@ -71,7 +104,7 @@ impl Network {
         let units: Vec<_> = units.filter_map(|(unit, row)| Some((unit, row, inside[unit.bus]?))).collect();
         units.iter().try_for_each(|(unit, ..)| case.check_generator(unit))?;
 
-        let (mut variables, mut boxes) = (Variables::default(), Boxes::new(case));
+        let mut boxes = Boxes::new(case);
         let mut declare = |name: String, limits: Limits| variables.declare(name, limits.lower, limits.upper);
         let magnitudes: Vec<_> =
             kept.iter().map(|bus| declare(format!("vm_{}", bus.number), boxes.voltage(bus.magnitude_limits))).collect();
@@ -88,7 +121,7 @@ impl Network {
         let (mut generators, mut costs) = (Vec::new(), Vec::new());
         for (&(unit, row, bus), real) in units.iter().zip(reals) {
             let reactive = declare(format!("qg_{row}"), boxes.power(unit.reactive_limits));
-            generators.push(Unit { bus, real, reactive });
+            generators.push(Unit { row, bus, real, reactive });
             costs.push((real, unit.real_cost.clone()));
             costs.extend(unit.reactive_cost.clone().map(|cost| (reactive, cost)));
         }
@@ -104,14 +137,19 @@ impl Network {
             };
             match (branch.ends.map(|end| inside[end]), boundary) {
                 ([Some(from), Some(to)], _) => {
-                    lines.push(Line { ends: [from, to], model, rating: branch.rating.map(|mva| mva / case.base_mva) });
+                    let rating = branch.rating.filter(|_| line_limits).map(|mva| mva / case.base_mva);
+                    lines.push(Line { number: lines.len() + 1, ends: [from, to], model, rating });
                 }
                 ([Some(from), None], Boundary::Injections) => buses[from].load += model.flow(0, stored()),
                 ([None, Some(to)], Boundary::Injections) => buses[to].load += model.flow(1, stored()),
                 _ => {}
             }
         }
-        Ok(Self { base_mva: case.base_mva, variables: variables.0, buses, generators, costs, lines })
+        Ok(Self { base_mva: case.base_mva, variables: variables.finish(), buses, generators, costs, lines })
+    }
+
+    pub(crate) fn bus_numbers(&self) -> impl ExactSizeIterator<Item = BusNumber> {
+        self.buses.iter().map(|bus| bus.number)
     }
 
     /// A quantity as it reads in an expression.

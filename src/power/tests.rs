@@ -1,6 +1,6 @@
 use super::*;
 use crate::io::text::Text;
-use crate::problem::{Penalty, Problem};
+use crate::problem::{Penalty, Problem, Round, Variables};
 use crate::random::seeded;
 use rand::RngExt;
 
@@ -10,16 +10,18 @@ pub(super) fn parse(content: &str) -> crate::error::Result<Case> {
     read_case(&Text::new("case.m", content), &mut Vec::new())
 }
 
-fn network(content: &str, buses: usize, boundary: Boundary) -> Network {
+const PLAIN: Scope = Scope { all_generators: false, boundary: Boundary::Drop, line_limits: false };
+
+fn network(content: &str, buses: usize, scope: Scope) -> Network {
     let case = parse(content).unwrap();
     let order = BusOrder::breadth_first(&case, None, false).unwrap();
-    Network::cut(&case, &order, buses, false, boundary, &mut Vec::new()).unwrap()
+    Network::cut(&case, &order, buses, scope, Variables::default(), &mut Vec::new()).unwrap()
 }
 
 /// The problem on the first buses of the case that has every feature.
 pub(crate) fn features(buses: usize, line_limits: bool) -> Problem {
-    let formulation = Formulation { penalty: Penalty { rho: 1000.0 }, line_limits };
-    penalised_acopf(network(FEATURES, buses, Boundary::Injections), formulation).unwrap()
+    let scope = Scope { boundary: Boundary::Injections, line_limits, ..PLAIN };
+    penalised_acopf(&network(FEATURES, buses, scope), &Penalty::plain(1000.0)).unwrap()
 }
 
 #[test]
@@ -32,6 +34,25 @@ fn the_symbolic_potential_equals_direct_evaluation() {
             let direct = (problem.direct)(&point);
             assert!((problem.potential.at(&point) - direct).abs() < 1e-10 * direct);
         }
+    }
+}
+
+#[test]
+fn multipliers_and_uneven_weights_enter_the_symbolic_potential() {
+    let (network, mut random) = (network(FEATURES, 4, Scope { line_limits: true, ..PLAIN }), seeded(4));
+    let mut by_name = || {
+        network
+            .constraints()
+            .into_iter()
+            .map(|c| (c.name, random.random_range(0.5..40.0)))
+            .collect::<indexmap::IndexMap<_, _>>()
+    };
+    let saved = serde_json::json!({"schema": 1, "round": 1, "rho": 3, "multipliers": by_name(), "weights": by_name(), "boxes": [{}]});
+    let round = Round::read(&Text::new("round.json", &saved.to_string())).unwrap();
+    let problem = penalised_acopf(&network, &Penalty::of_round("round.json", round, None).unwrap()).unwrap();
+    for _ in 0..100 {
+        let point: Vec<f64> = problem.variables.iter().map(|v| random.random_range(v.lower..v.upper)).collect();
+        assert!((problem.potential.at(&point) / (problem.direct)(&point) - 1.0).abs() < 1e-10);
     }
 }
 
@@ -58,7 +79,7 @@ fn injections_keep_a_solved_case_balanced() {
     let content = include_str!("../../data/case_ACTIVSg2000.m");
     let case = parse(content).unwrap();
     let worst_load_bus = |boundary| {
-        let network = network(content, 40, boundary);
+        let network = network(content, 40, Scope { boundary, ..PLAIN });
         let stored = |i: usize| {
             let bus = &case.buses[case.bus_places[&network.buses[i].number]];
             num_complex::Complex64::from_polar(bus.magnitude, bus.degrees.to_radians())
@@ -77,7 +98,7 @@ fn infinite_limits_become_finite_with_a_warning() {
     let case = parse(&FEATURES.replace("40\t-20", "Inf\t-Inf")).unwrap();
     let order = BusOrder::breadth_first(&case, None, false).unwrap();
     let mut warnings = Vec::new();
-    let network = Network::cut(&case, &order, 1, false, Boundary::Drop, &mut warnings).unwrap();
+    let network = Network::cut(&case, &order, 1, PLAIN, Variables::default(), &mut warnings).unwrap();
     let reactive = network.variables.iter().find(|variable| variable.name == "qg_1").unwrap();
     let load = [(5.0, 2.0), (40.0, 15.0), (10.0, 4.0), (22.0, 9.0), (1.0, 1.0)].map(|(p, q)| f64::hypot(p, q));
     assert!((reactive.upper - load.iter().sum::<f64>() / 50.0).abs() < 1e-12 && reactive.lower == -reactive.upper);
@@ -95,7 +116,7 @@ fn a_piecewise_cost_extends_its_end_segments() {
 fn the_admittance_matrix_equals_pypowers() {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     for (file, buses) in [("tests/data/features.m", 4), ("data/case_ACTIVSg2000.m", 2000)] {
-        let network = network(&std::fs::read_to_string(root.join(file)).unwrap(), buses, Boundary::Drop);
+        let network = network(&std::fs::read_to_string(root.join(file)).unwrap(), buses, PLAIN);
         let rows = admittance::admittance_matrix(&network);
         let place = |number: f64| network.buses.iter().position(|bus| bus.number.0 as f64 == number).unwrap();
         let printed = std::process::Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))

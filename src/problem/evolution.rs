@@ -26,6 +26,8 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    pub(crate) const USUAL_TIME: f64 = 10.0;
+
     pub(crate) fn step_length(&self) -> f64 {
         self.time / self.steps as f64
     }

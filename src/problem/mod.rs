@@ -1,18 +1,22 @@
 //! An optimisation problem as QHD sees it: boxed variables and one potential, held symbolically.
 
+mod constrained;
 mod evolution;
 mod penalty;
 mod polynomial;
 mod potential;
+mod round;
 #[cfg(test)]
 pub(crate) mod testing;
 mod variable;
 
+pub(crate) use constrained::{Constrained, Constraint, Slack, Values};
 pub(crate) use evolution::{Evolution, Order, Schedule};
-pub(crate) use penalty::Penalty;
+pub(crate) use penalty::{Penalty, Weight};
 pub(crate) use polynomial::{Factor, Polynomial, Term};
 pub(crate) use potential::{Potential, Table};
-pub(crate) use variable::{Quantity, Variable, VariableId, VariableSet, Variables};
+pub(crate) use round::Round;
+pub(crate) use variable::{Quantity, Variable, VariableId, VariableSet, Variables, describe_point};
 
 /// A function of some variables' values.
 pub(crate) type Function = Box<dyn Fn(&[f64]) -> f64 + Send + Sync>;

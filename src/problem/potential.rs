@@ -28,7 +28,12 @@ impl Table {
             Quantity::Free(id) => Quantity::Free(VariableId(variables.partition_point(|&v| v < id) as u32)),
             fixed => fixed,
         });
-        Self { variables, text, formula: Box::new(move |values| formula(local.map(|argument| argument.at(values)))) }
+        Self::over(text, variables, Box::new(move |values| formula(local.map(|argument| argument.at(values)))))
+    }
+
+    /// `formula` takes the values of these variables, in order.
+    pub(crate) fn over(text: String, variables: VariableSet, formula: Function) -> Self {
+        Self { variables, text, formula }
     }
 
     /// Its value, given those of its own variables.
@@ -53,13 +58,24 @@ impl Potential {
         self.terms.iter().map(Term::variables).chain(self.tables.iter().map(|table| table.variables.clone()))
     }
 
-    /// A bound on the sum of the terms' magnitudes anywhere in the box. Rounding errors scale with it.
+    /// A bound on the sum of the terms' magnitudes anywhere in the box, plus the tables' sizes at a few
+    /// corners. Rounding errors scale with it.
     pub(crate) fn term_magnitude(&self, variables: &[Variable]) -> f64 {
         let largest = |factor: &Factor| {
             let variable = &variables[factor.variable.index()];
             variable.lower.abs().max(variable.upper.abs()).powi(factor.power.into())
         };
-        self.terms.iter().map(|term| term.magnitude * term.factors.iter().map(largest).product::<f64>()).sum()
+        let at_corners = |table: &Table| {
+            let corner = |uppers: usize| {
+                let boxes = table.variables.iter().map(|id| &variables[id.index()]).enumerate();
+                table.at(&boxes
+                    .map(|(k, v)| if uppers >> (k % 2) & 1 == 1 { v.upper } else { v.lower })
+                    .collect::<Vec<_>>())
+            };
+            (0..4).map(corner).filter(|value| value.is_finite()).fold(0.0, |size, value| value.abs().max(size))
+        };
+        let terms = self.terms.iter().map(|term| term.magnitude * term.factors.iter().map(largest).product::<f64>());
+        terms.chain(self.tables.iter().map(at_corners)).sum()
     }
 
     /// The summands as ordinary expressions, each real.

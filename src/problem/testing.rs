@@ -36,5 +36,5 @@ pub(crate) fn random_problem(count: usize, seed: u64) -> Problem {
         };
         terms.iter().map(term).sum::<f64>() + kink([point[count - 1], point[0]])
     };
-    Problem { variables: variables.0, potential, direct: Box::new(direct) }
+    Problem { variables: variables.finish(), potential, direct: Box::new(direct) }
 }

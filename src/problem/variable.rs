@@ -1,5 +1,7 @@
 //! Variables, their boxes and their grids.
 
+use crate::error::excerpt;
+use indexmap::IndexMap;
 use smallvec::SmallVec;
 
 /// A variable's place in the problem's list.
@@ -36,6 +38,13 @@ impl Variable {
     }
 }
 
+/// Such as `x = 0.5, y = -1`.
+pub(crate) fn describe_point<'a>(variables: impl IntoIterator<Item = &'a Variable>, point: &[f64]) -> String {
+    let parts =
+        variables.into_iter().zip(point).map(|(variable, value)| format!("{} = {value:?}", excerpt(&variable.name)));
+    parts.collect::<Vec<_>>().join(", ")
+}
+
 /// A variable, or the constant that stands in for one whose box is a single point.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Quantity {
@@ -52,15 +61,29 @@ impl Quantity {
     }
 }
 
+/// Gathers the variables that are free.
 #[derive(Default)]
-pub(crate) struct Variables(pub(crate) Vec<Variable>);
+pub(crate) struct Variables {
+    free: Vec<Variable>,
+    /// These replace the declared boxes.
+    boxes: IndexMap<String, [f64; 2]>,
+}
 
 impl Variables {
+    pub(super) fn within(boxes: IndexMap<String, [f64; 2]>) -> Self {
+        Self { free: Vec::new(), boxes }
+    }
+
     pub(crate) fn declare(&mut self, name: String, lower: f64, upper: f64) -> Quantity {
+        let [lower, upper] = self.boxes.get(&name).copied().unwrap_or([lower, upper]);
         if lower == upper {
             return Quantity::Fixed(lower);
         }
-        self.0.push(Variable { name, lower, upper });
-        Quantity::Free(VariableId(self.0.len() as u32 - 1))
+        self.free.push(Variable { name, lower, upper });
+        Quantity::Free(VariableId(self.free.len() as u32 - 1))
+    }
+
+    pub(crate) fn finish(self) -> Vec<Variable> {
+        self.free
     }
 }

@@ -3,14 +3,18 @@
 mod count;
 mod estimate;
 mod hamiltonian;
+mod provenance;
 mod simulation;
+mod solve;
 mod synthesis;
 mod table;
 
 pub(crate) use count::CountReport;
 pub(crate) use estimate::EstimateReport;
 pub(crate) use hamiltonian::{write_strings, write_symbolic};
+pub(crate) use provenance::Provenance;
 pub(crate) use simulation::SimulationReport;
+pub(crate) use solve::{BaselineResult, SolveReport};
 pub(crate) use synthesis::SynthesisReport;
 
 use crate::error::{Error, Result};

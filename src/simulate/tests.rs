@@ -4,17 +4,9 @@ use crate::circuit::{Gate, Op};
 use crate::qasm::QasmFile;
 use crate::random::{property_cases, seeded};
 use proptest::prelude::*;
-use pulp::Arch;
 use std::collections::BTreeMap;
 
 const MEMORY: u64 = 1 << 30;
-
-fn every_vector_width() -> Vec<Arch> {
-    let mut widths = vec![Arch::Scalar, Arch::new()];
-    #[cfg(target_arch = "x86_64")]
-    widths.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    widths
-}
 
 fn final_state(mut engine: impl Engine, qubits: usize, ops: &[Op]) -> Vec<Complex64> {
     let mut state = vec![Complex64::ZERO; 1 << qubits];
@@ -28,7 +20,7 @@ fn check_engines(qubits: usize, ops: &[Op]) {
     start[0] = Complex64::ONE;
     let expected = apply(ops, &start);
     assert!(distance(&expected, &final_state(Sparse::new(qubits, Sparse::ROUNDING, MEMORY), qubits, ops)) < 1e-11);
-    for vectors in every_vector_width() {
+    for vectors in crate::vector::every_width() {
         let dense = Dense::new(qubits, MEMORY).unwrap().with_vectors(vectors);
         assert!(distance(&expected, &final_state(dense, qubits, ops)) < 1e-11, "{vectors:?}");
     }

@@ -3,10 +3,10 @@
 
 use super::pass::{Kernel, LANE_BITS, Mask, Pass, deposit};
 use crate::simulate::Matrix;
+use crate::vector::{phasors, times};
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
-use std::f64::consts::FRAC_PI_2;
 
 const LANES: usize = 1 << LANE_BITS;
 
@@ -210,40 +210,16 @@ impl Tile<'_> {
         }
     }
 
-    /// Multiplies by `exp(2 pi i turns)`: Taylor series at a quarter of the angle, squared twice.
+    /// Multiplies by `exp(2 pi i turns)`.
     #[inline(always)]
     fn rotate<S: Simd>(&mut self, simd: S) {
-        const ROUNDER: f64 = (3u64 << 51) as f64;
-        /// `(pi / 2)^n / n!`, with the sign that it has in the cosine or the sine.
-        const SERIES: [f64; 18] = {
-            let (mut series, mut n) = ([1.0; 18], 1);
-            while n < series.len() {
-                series[n] = series[n - 1] * FRAC_PI_2 / n as f64 * if n % 2 == 0 { -1.0 } else { 1.0 };
-                n += 1;
-            }
-            series
-        };
         let (re, im) = (S::as_mut_simd_f64s(self.re).0, S::as_mut_simd_f64s(self.im).0);
-        for ((re, im), &turns) in re.iter_mut().zip(im).zip(S::as_simd_f64s(self.turns).0) {
-            let rounder = simd.splat_f64s(ROUNDER);
-            let x = simd.sub_f64s(turns, simd.sub_f64s(simd.add_f64s(turns, rounder), rounder));
-            let square = simd.mul_f64s(x, x);
-            let (mut cos, mut sin) = (simd.splat_f64s(SERIES[16]), simd.splat_f64s(SERIES[17]));
-            for n in (0..8).rev() {
-                cos = simd.mul_add_e_f64s(cos, square, simd.splat_f64s(SERIES[2 * n]));
-                sin = simd.mul_add_e_f64s(sin, square, simd.splat_f64s(SERIES[2 * n + 1]));
+        let (re, im) = (re.as_chunks_mut::<4>().0, im.as_chunks_mut::<4>().0);
+        for ((re, im), &turns) in re.iter_mut().zip(im).zip(S::as_simd_f64s(self.turns).0.as_chunks::<4>().0) {
+            let phases = phasors(simd, turns);
+            for k in 0..4 {
+                [re[k], im[k]] = times(simd, [re[k], im[k]], phases[k]);
             }
-            sin = simd.mul_f64s(sin, x);
-            for _ in 0..2 {
-                (cos, sin) = (
-                    simd.negate_mul_add_e_f64s(sin, sin, simd.mul_f64s(cos, cos)),
-                    simd.mul_f64s(simd.add_f64s(sin, sin), cos),
-                );
-            }
-            (*re, *im) = (
-                simd.negate_mul_add_e_f64s(sin, *im, simd.mul_f64s(cos, *re)),
-                simd.mul_add_e_f64s(sin, *re, simd.mul_f64s(cos, *im)),
-            );
         }
     }
 }

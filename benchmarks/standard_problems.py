@@ -1,0 +1,38 @@
+"""`solve` with its defaults on standard problems, with the objective scaled by 1, 1e6 and 1e-6.
+
+A problem is solved if its optimum is reached to 1e-4, with a violation under 1e-6. Arguments choose
+among the problems.
+"""
+
+import json
+import sys
+from typing import Any
+
+from harness import ROOT, SCRATCH, alqhd, header, row
+
+SCALES = (1, 1e6, 1e-6)
+
+
+def as_toml(problem: Any, scale: float) -> str:
+    bounds = "".join(f"{name} = {box}\n" for name, box in zip("xyz", problem["bounds"], strict=False))
+    return f'minimize = "{scale}*({problem["minimize"]})"\nsubject_to = {json.dumps(problem.get("subject_to", []))}\n[variables]\n{bounds}'
+
+
+def main() -> None:
+    problems = json.loads((ROOT / "tests/data/standard_problems.json").read_text())
+    header("problem", "solved", "largest error", "largest violation", "rounds", "evaluations", "seconds")
+    for problem in (problem for problem in problems if problem["name"] in sys.argv or not sys.argv[1:]):
+        runs = []
+        for scale in SCALES:
+            (SCRATCH / "problem.toml").write_text(as_toml(problem, scale))
+            runs.append(alqhd("solve --format json", SCRATCH / "problem.toml"))
+        reports = [run.json() for run in runs]
+        errors = [abs(report["objective"] / scale - problem["optimum"]) for report, scale in zip(reports, SCALES, strict=True)]
+        violations = [report["violation"] for report in reports]
+        solved = sum(error < 1e-4 and violation < 1e-6 for error, violation in zip(errors, violations, strict=True))
+        figures = max(errors), max(violations), reports[0]["alm_iterations"], reports[0]["evaluations"], runs[0].seconds
+        row(problem["name"], f"{solved} of {len(SCALES)}", *figures)
+
+
+if __name__ == "__main__":
+    main()

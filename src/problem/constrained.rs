@@ -1,0 +1,71 @@
+//! A problem before its constraints become penalties, as the solvers see it.
+
+use super::{Variable, Weight};
+use smallvec::SmallVec;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Constraint {
+    pub(crate) name: String,
+    /// `value == 0`, or else `value <= 0`.
+    pub(crate) is_equality: bool,
+}
+
+/// A variable that one equality has as `... - variable`, and that no other constraint has. The rest
+/// of the variables then decide it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Slack {
+    pub(crate) variable: usize,
+    pub(crate) constraint: usize,
+}
+
+/// Returns the objective at a point, and writes each constraint's value.
+pub(crate) type Evaluator = Box<dyn Fn(&[f64], &mut [f64]) -> f64 + Send + Sync>;
+
+pub(crate) type Values = SmallVec<[f64; 16]>;
+
+pub(crate) struct Constrained {
+    /// A variable whose box is a single point is listed too.
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) slacks: Vec<Slack>,
+    pub(crate) evaluate: Evaluator,
+}
+
+impl Constrained {
+    /// The objective, and the constraints' values.
+    pub(crate) fn at(&self, point: &[f64]) -> (f64, Values) {
+        let mut values = Values::from_elem(0.0, self.constraints.len());
+        ((self.evaluate)(point, &mut values), values)
+    }
+
+    /// The most by which any constraint is missed.
+    pub(crate) fn violation(&self, values: &[f64]) -> f64 {
+        let miss = |(constraint, &value): (&Constraint, &f64)| match value {
+            _ if value.is_nan() => f64::INFINITY,
+            _ if constraint.is_equality => value.abs(),
+            _ => value,
+        };
+        self.constraints.iter().zip(values).map(miss).fold(0.0, f64::max)
+    }
+
+    /// The augmented Lagrangian.
+    pub(crate) fn lagrangian(&self, point: &[f64], weights: &[Weight]) -> f64 {
+        let (objective, values) = self.at(point);
+        objective + self.penalty(&values, weights)
+    }
+
+    pub(crate) fn penalty(&self, values: &[f64], weights: &[Weight]) -> f64 {
+        let penalty = |((constraint, weight), &value): ((&Constraint, &Weight), &f64)| {
+            if constraint.is_equality { weight.on_equality(value) } else { weight.on_inequality(value) }
+        };
+        self.constraints.iter().zip(weights).zip(values).map(penalty).sum()
+    }
+
+    /// Moves each multiplier by its rho times its constraint. That of an inequality stops at 0.
+    pub(crate) fn update_multipliers(&self, values: &[f64], weights: &mut [Weight]) {
+        for ((constraint, weight), value) in self.constraints.iter().zip(weights).zip(values) {
+            weight.multiplier =
+                (weight.multiplier + weight.rho * value).max(if constraint.is_equality { f64::MIN } else { 0.0 });
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! The file in which `solve` saves one round of the augmented Lagrangian loop.
+
+use crate::error::{Error, Result};
+use crate::io::text::Text;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Round {
+    pub(crate) schema: u32,
+    /// From 1.
+    pub(crate) round: usize,
+    /// What the round ran with, by constraint. A constraint's penalty is `rho` times its weight.
+    pub(crate) rho: f64,
+    pub(crate) multipliers: IndexMap<String, f64>,
+    #[serde(default)]
+    pub(crate) weights: IndexMap<String, f64>,
+    /// For each zoom level, each variable's first and last grid point.
+    pub(crate) boxes: Vec<IndexMap<String, [f64; 2]>>,
+    /// What the round found.
+    #[serde(default)]
+    pub(crate) x: IndexMap<String, f64>,
+    #[serde(default)]
+    pub(crate) objective: f64,
+    #[serde(default)]
+    pub(crate) violation: f64,
+}
+
+impl Round {
+    pub(crate) fn read(text: &Text) -> Result<Self> {
+        let round: Self = serde_json::from_str(&text.content).map_err(|error| {
+            Error::at_line(&text.name, error.line(), format!("this is not a round that `solve` saved: {error}"))
+        })?;
+        match round.schema {
+            1 => Ok(round),
+            schema => Err(Error::in_file(&text.name, format!("schema {schema} needs a newer alqhd"))),
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! What a report records of how it was made.
+
+use crate::io::text::Origin;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+#[derive(Debug, Clone, Default, Serialize)]
+pub(crate) struct Provenance {
+    pub(crate) version: &'static str,
+    pub(crate) input: String,
+    /// Of the file's bytes.
+    pub(crate) input_sha256: String,
+    /// Every flag that bears on the result, as given or by default.
+    pub(crate) options: Map<String, Value>,
+}
+
+impl Provenance {
+    pub(crate) fn new(options: Map<String, Value>) -> Self {
+        Self { version: env!("CARGO_PKG_VERSION"), options, ..Self::default() }
+    }
+
+    pub(crate) fn of(self, origin: Origin) -> Self {
+        Self { input: origin.name, input_sha256: origin.sha256, ..self }
+    }
+}
