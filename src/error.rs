@@ -58,3 +58,11 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
     shown
 }
+
+/// "unknown name `y2`; did you mean `y`?"
+pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let name = excerpt(name);
+    let distance = |other: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), &excerpt(other).to_lowercase());
+    let advice = known.min_by_key(distance).map(|nearest| format!("; did you mean `{}`?", excerpt(nearest)));
+    format!("unknown {kind} `{name}`{}", advice.unwrap_or_default())
+}

@@ -8,6 +8,7 @@ use super::warn;
 use crate::circuit::Tally;
 use crate::compile::{Bound, Method, Program};
 use crate::error::Result;
+use crate::estimate::Job;
 use crate::io::output::Output;
 use crate::io::progress::Progress;
 use crate::report::write_json;
@@ -30,7 +31,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { method, model, evolution, emit }: Arguments) -> Result<()> {
     let (target, model) = (emit.target()?, model.single()?);
-    let (recipe, bound) = evolution.plan(&model, evolution.evolution(&model)?, method)?;
+    let Job { recipe, bound, .. } = evolution.plan(&model, evolution.evolution(&model)?, method)?;
     let mut output = Output::open(emit.output.as_deref())?;
     let layout_path =
         emit.output.as_ref().filter(|_| output.is_file()).map(|path| path.with_added_extension("layout.json"));

@@ -1,8 +1,9 @@
 //! The flags that say what a circuit evolves.
 
 use super::flags::{self, Accuracy};
-use crate::compile::{Bound, Method, Recipe};
+use crate::compile::{Method, Recipe};
 use crate::error::{Error, Result};
+use crate::estimate::Job;
 use crate::input::Model;
 use crate::problem::{Evolution, Order, Schedule};
 
@@ -78,8 +79,7 @@ impl EvolutionFlags {
     }
 
     /// A method's recipe for this evolution, and the bound on its cost.
-    pub(super) fn plan(&self, model: &Model, evolution: Evolution, method: Method) -> Result<(Recipe, Bound)> {
-        let recipe = Recipe { method, registers: model.registers, evolution, accuracy: self.accuracy.accuracy };
-        Ok((recipe, Bound::new(&model.problem, &model.coupled_sets, &recipe)?))
+    pub(super) fn plan<'a>(&self, model: &'a Model, evolution: Evolution, method: Method) -> Result<Job<'a>> {
+        Job::new(model, Recipe { method, registers: model.registers, evolution, accuracy: self.accuracy.accuracy })
     }
 }

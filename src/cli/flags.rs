@@ -53,6 +53,10 @@ pub(super) fn time(text: &str) -> Result<f64, String> {
     checked(text, |value| (1e-6..=1e4).contains(&value), "a number from 1e-6 to 1e4")
 }
 
+pub(super) fn chance(text: &str) -> Result<f64, String> {
+    checked(text, |value| value > 0.0 && value < 1.0, "a number above 0 and below 1")
+}
+
 fn accuracy(text: &str) -> Result<f64, String> {
     checked(text, |value| (1e-30..=1.0).contains(&value), "a number from 1e-30 to 1")
 }

@@ -1,6 +1,7 @@
 //! The command line: one file a command, and one for each group of flags that commands share.
 
 mod compile;
+mod completions;
 mod count;
 mod effort;
 mod emit;
@@ -9,6 +10,7 @@ mod evolution;
 mod flags;
 mod hamiltonian;
 mod model;
+mod reproduce;
 mod simulate;
 mod solve;
 mod synth;
@@ -51,6 +53,8 @@ enum Command {
     Simulate(simulate::Arguments),
     Verify(verify::Arguments),
     Solve(solve::Arguments),
+    Reproduce(reproduce::Arguments),
+    Completions(completions::Arguments),
 }
 
 /// Runs the `alqhd` command line on these arguments, the first of which is the program's name.
@@ -77,7 +81,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn execute(Cli { command, seed, .. }: Cli, provenance: Provenance) -> Result<()> {
     match command {
-        Command::Estimate(arguments) => estimate::run(arguments, seed),
+        Command::Estimate(arguments) => estimate::run(arguments, seed, provenance),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Hamiltonian(arguments) => hamiltonian::run(arguments),
         Command::Synth(arguments) => synth::run(arguments, seed),
@@ -86,6 +90,8 @@ fn execute(Cli { command, seed, .. }: Cli, provenance: Provenance) -> Result<()>
         Command::Simulate(arguments) => simulate::run(arguments, seed),
         Command::Verify(arguments) => verify::run(arguments, seed),
         Command::Solve(arguments) => solve::run(arguments, seed, provenance),
+        Command::Reproduce(arguments) => reproduce::run(arguments, seed, provenance),
+        Command::Completions(arguments) => completions::run(arguments, Cli::command()),
     }
 }
 

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::io::folder::Folder;
 use crate::io::progress::Progress;
 use crate::random::seeded;
-use crate::report::{BaselineResult, Provenance, SolveReport, write_json};
+use crate::report::{BaselineResult, Page, Provenance, SolveReport, write_json};
 use crate::solve::{Baseline, Damping, Settings, polish, solve};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -95,7 +95,7 @@ fn report(arguments: &Arguments, seed: u64, provenance: Provenance) -> Result<So
         "lower --resolution, --steps or --zoom",
     )?;
 
-    let names = SolveReport::FILES.map(String::from).into_iter().chain((1..=1000).map(round_file));
+    let names = SolveReport::files().chain((1..=1000).map(round_file));
     let mut folder = arguments.out.as_deref().map(|path| Folder::open(path, names)).transpose()?;
     let progress = Progress::new("solving", settings.rounds as f64);
     let mut unsaved = Ok(());
@@ -117,7 +117,7 @@ fn report(arguments: &Arguments, seed: u64, provenance: Provenance) -> Result<So
     let polished = arguments.polish.then(|| polish(&problem, &finished.answer, settings.tolerance, &mut seeded(seed)));
     let dispatch = task.network.map(|network| network.dispatch(&finished.answer.point()));
     let report = SolveReport::new(provenance.of(task.origin), settings, finished, polished, baselines, dispatch);
-    folder.map_or(Ok(()), |folder| report.publish(folder))?;
+    folder.map_or(Ok(()), |mut folder| report.publish(&mut folder).and_then(|()| folder.close()))?;
     Ok(report)
 }
 

@@ -8,6 +8,7 @@ use super::warn;
 use crate::compile::{Method, Program};
 use crate::encoding::grid_size;
 use crate::error::{Error, Result};
+use crate::estimate::Job;
 use crate::problem::Evolution;
 use crate::target::Target;
 use crate::verify::{Check, LARGEST_GRID, Verdict};
@@ -59,7 +60,7 @@ fn verify(arguments: &Arguments, seed: u64) -> Result<Verdict> {
         }
         evolution => evolution,
     };
-    let (recipe, bound) = arguments.evolution.plan(&model, evolution, arguments.method)?;
+    let Job { recipe, bound, .. } = arguments.evolution.plan(&model, evolution, arguments.method)?;
     let most = bound.counts.total();
     let effort = Effort::of_verifying(
         most,

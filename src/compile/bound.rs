@@ -7,7 +7,8 @@ use super::{Method, Recipe, kinetic};
 use crate::circuit::{Counts, Op, Qubit, Tally};
 use crate::encoding::Encoding;
 use crate::error::{Error, Result};
-use crate::problem::{Evolution, Problem};
+use crate::problem::{Evolution, Problem, VariableSet};
+use rustc_hash::FxHashMap;
 
 /// Leaves room in 128 bits for the T gates of every rotation.
 const MOST_GATES: f64 = 1e33;
@@ -78,26 +79,53 @@ impl Bound {
     }
 }
 
+/// What each coupled set costs in a method's hard gates.
+pub(crate) enum SetCosts {
+    Cnots(Recipe),
+    /// Only a set that has a table of its own costs any.
+    Ands(FxHashMap<VariableSet, u128>),
+}
+
+impl SetCosts {
+    pub(crate) fn new(problem: &Problem, recipe: &Recipe) -> Self {
+        match recipe.method {
+            Method::Lookup => Self::Ands(Plan::new(problem, recipe).ands().collect()),
+            _ => Self::Cnots(*recipe),
+        }
+    }
+
+    pub(crate) fn of(&self, set: &VariableSet) -> f64 {
+        match self {
+            Self::Cnots(recipe) => strings_and_cnots(set.len() as u32, recipe).1 as f64,
+            Self::Ands(tables) => tables.get(set).map_or(0.0, |&ands| ands as f64),
+        }
+    }
+}
+
+/// Of one set of k variables.
+fn strings_and_cnots(k: u32, recipe: &Recipe) -> (u128, u128) {
+    let (r, width) = (recipe.registers.resolution as u128, recipe.registers.width as u128);
+    let (size, compact) = (u128::from(k), (r - 1).pow(k));
+    match (recipe.method, recipe.registers.encoding) {
+        (Method::Ladder, Encoding::OneHot) => (r.pow(k), 2 * (size - 1) * r.pow(k)),
+        // Each of a register's qubits is in half of its r masks.
+        (Method::Ladder, Encoding::Binary) => (compact, size * width * r * (r - 1).pow(k - 1) - 2 * compact),
+        // One step for each string, with the ways onto the walk and off it at their longest.
+        (_, Encoding::OneHot) => (compact, compact - 1 + size * r),
+        (_, Encoding::Binary) => (compact, compact + 2 * size * width),
+    }
+}
+
 /// Every string on every coupled set, and their gates.
 fn strings(coupled_sets: &[u64], recipe: &Recipe) -> (u128, Tally) {
-    let registers = &recipe.registers;
-    let (r, width) = (registers.resolution as u128, registers.width as u128);
-    let (mut strings, mut cnots) = (0, 0);
+    let (registers, mut strings, mut cnots) = (&recipe.registers, 0, 0);
     for (k, sets) in (1..).zip(coupled_sets.iter().map(|&sets| u128::from(sets))) {
-        let (size, compact) = (u128::from(k), (r - 1).pow(k));
-        let (set_strings, set_cnots) = match (recipe.method, registers.encoding) {
-            (Method::Ladder, Encoding::OneHot) => (r.pow(k), 2 * (size - 1) * r.pow(k)),
-            // Each of a register's qubits is in half of its r masks.
-            (Method::Ladder, Encoding::Binary) => (compact, size * width * r * (r - 1).pow(k - 1) - 2 * compact),
-            // One step for each string, with the ways onto the walk and off it at their longest.
-            (_, Encoding::OneHot) => (compact, compact - 1 + size * r),
-            (_, Encoding::Binary) => (compact, compact + 2 * size * width),
-        };
+        let (set_strings, set_cnots) = strings_and_cnots(k, recipe);
         strings += sets * set_strings;
         cnots += sets * set_cnots;
     }
     if (recipe.method, registers.encoding) == (Method::Parity, Encoding::OneHot) {
-        cnots += 2 * (r - 1) * registers.count as u128;
+        cnots += 2 * (registers.resolution as u128 - 1) * registers.count as u128;
     }
     (strings, Tally::of([Op::Rz(Qubit(0), 1.0)]) * strings + Tally::of([Op::Cx(Qubit(0), Qubit(1))]) * cnots)
 }

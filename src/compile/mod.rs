@@ -13,7 +13,7 @@ mod stages;
 mod tests;
 mod walsh;
 
-pub(crate) use bound::Bound;
+pub(crate) use bound::{Bound, SetCosts};
 pub(crate) use layout::Layout;
 pub(crate) use program::Program;
 
@@ -39,4 +39,8 @@ pub(crate) struct Recipe {
     pub(crate) evolution: Evolution,
     /// The error allowed for the whole circuit.
     pub(crate) accuracy: f64,
+}
+
+impl Recipe {
+    pub(crate) const DEFAULT_ACCURACY: f64 = 1e-6;
 }

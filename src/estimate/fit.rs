@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 #[derive(Debug, Clone, serde::Serialize)]
 pub(crate) struct Fit {
     pub(crate) method: Method,
+    pub(crate) resolution: usize,
     /// The key of the count that is fitted.
     pub(crate) count: &'static str,
     pub(crate) coefficient: f64,
@@ -15,20 +16,31 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
-    /// The two-qubit and T fits of each method that has two sizes or more.
+    /// The two-qubit and T fits of each method and resolution that has two sizes or more.
     pub(crate) fn all(instances: &[Instance]) -> Vec<Self> {
-        let counts: [(_, fn(&Instance) -> u128); 2] = [("two_qubit", |i| i.two_qubit.total), ("t", |i| i.t.total)];
-        let methods: IndexSet<Method> = instances.iter().map(|instance| instance.method).collect();
-        let fit = |method, (count, of): (_, fn(&Instance) -> u128)| {
-            let own = instances.iter().filter(|instance| instance.method == method);
-            let [coefficient, exponent, r_squared] = power_law(own.map(|i| (i.variables as f64, of(i) as f64)))?;
-            Some(Self { method, count, coefficient, exponent, r_squared })
-        };
-        methods.into_iter().flat_map(|method| counts.map(|count| fit(method, count))).flatten().collect()
+        let mut fits = Vec::new();
+        for (method, resolution) in instances.iter().map(|i| (i.method, i.resolution)).collect::<IndexSet<_>>() {
+            for count in ["two_qubit", "t"] {
+                let own = instances.iter().filter(|i| (i.method, i.resolution) == (method, resolution));
+                let points = own.map(|i| {
+                    (i.variables as f64, if count == "t" { i.t_with_setup } else { i.two_qubit.total } as f64)
+                });
+                fits.extend(power_law(points).map(|[coefficient, exponent, r_squared]| Self {
+                    method,
+                    resolution,
+                    count,
+                    coefficient,
+                    exponent,
+                    r_squared,
+                }));
+            }
+        }
+        fits
     }
 }
 
-fn power_law(points: impl Iterator<Item = (f64, f64)>) -> Option<[f64; 3]> {
+/// The coefficient, the exponent and R squared.
+pub(crate) fn power_law(points: impl Iterator<Item = (f64, f64)>) -> Option<[f64; 3]> {
     let logs: Vec<_> = points.map(|(x, y)| (x.ln(), y.ln())).collect();
     let mean = |of: &dyn Fn(f64, f64) -> f64| logs.iter().map(|&(x, y)| of(x, y)).sum::<f64>() / logs.len() as f64;
     let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));

@@ -1,8 +1,10 @@
 //! The cost of one problem by one method, as it is reported.
 
+use super::workload::WholeSolve;
 use crate::circuit::{Counts, Tally};
 use crate::compile::Method;
 use crate::encoding::Encoding;
+use crate::physical::{LogicalCounts, Nisq, Physical};
 use crate::target::Target;
 use serde::Serialize;
 
@@ -74,10 +76,17 @@ pub(crate) struct Instance {
     pub(crate) saving: Ratios,
     /// The sets of 1, 2, ... coupled variables.
     pub(crate) coupled_sets: Vec<u64>,
+    pub(crate) logical_counts: LogicalCounts,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) physical: Option<Physical>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) nisq: Option<Nisq>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) solve: Option<WholeSolve>,
 }
 
 pub(super) fn compare_with_ladder(instances: &mut [Instance]) {
-    for same_problem in instances.chunk_by_mut(|a, b| a.buses == b.buses) {
+    for same_problem in instances.chunk_by_mut(|a, b| (a.buses, a.resolution) == (b.buses, b.resolution)) {
         let Some(ladder) = same_problem.iter().find(|instance| instance.method == Method::Ladder).cloned() else {
             continue;
         };

@@ -1,12 +1,15 @@
 //! Counts one problem by one method.
 
-use super::RotationCost;
 use super::instance::{Instance, Ratios, Split};
+use super::{DEFAULT_SAMPLES, RotationCost};
 use crate::circuit::{Counter, Counts, Tally};
 use crate::compile::{Bound, Program, Recipe};
 use crate::error::Result;
+use crate::input::Model;
 use crate::io::progress::Progress;
-use crate::problem::Problem;
+use crate::physical::LogicalCounts;
+use crate::problem::Evolution;
+use crate::random::DEFAULT_SEED;
 use crate::synthesis::SMALLEST_EPSILON;
 use crate::target::{Lowering, Target};
 
@@ -25,6 +28,12 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
 }
 
+impl Default for Settings {
+    fn default() -> Self {
+        Self { target: Target::CxRz, exact: false, bound: false, samples: DEFAULT_SAMPLES, seed: DEFAULT_SEED }
+    }
+}
+
 impl Settings {
     /// The targets that the circuit is lowered to, after it has been counted as it is.
     pub(crate) fn passes(self) -> Vec<Target> {
@@ -37,14 +46,16 @@ impl Settings {
 }
 
 pub(crate) struct Job<'a> {
-    pub(crate) buses: usize,
-    pub(crate) problem: &'a Problem,
-    pub(crate) coupled_sets: &'a [u64],
+    pub(crate) model: &'a Model,
     pub(crate) recipe: Recipe,
     pub(crate) bound: Bound,
 }
 
 impl<'a> Job<'a> {
+    pub(crate) fn new(model: &'a Model, recipe: Recipe) -> Result<Self> {
+        Ok(Self { model, recipe, bound: Bound::new(&model.problem, &model.coupled_sets, &recipe)? })
+    }
+
     /// How many of a long run's steps stand for them all.
     fn sampled_steps(&self, settings: Settings) -> Option<u64> {
         let (gates, steps) = (self.bound.counts.total().gates(), self.recipe.evolution.steps());
@@ -61,7 +72,7 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn program(&self, settings: Settings) -> Result<Option<Program<'a>>> {
-        (!settings.bound).then(|| Program::new(self.problem, self.recipe)).transpose()
+        (!settings.bound).then(|| Program::new(&self.model.problem, self.recipe)).transpose()
     }
 
     /// In the units of the progress bar. The first pass is too quick to matter beside any other.
@@ -131,8 +142,12 @@ impl<'a> Job<'a> {
             ),
         };
         let (registers, two_qubit) = (self.recipe.registers, Split::of(&native, |part| part.two_qubit));
+        let (qubits, t_with_setup) =
+            (registers.qubits() as u128 + self.bound.ancillas, t.total + setup.t + cost.t_gates(setup.rotations));
+        let results =
+            if matches!(self.recipe.evolution, Evolution::Run { .. }) { registers.qubits() as u128 } else { 0 };
         Ok(Instance {
-            buses: self.buses,
+            buses: self.model.buses(),
             variables: registers.count,
             method: self.recipe.method,
             encoding: registers.encoding,
@@ -145,7 +160,7 @@ impl<'a> Job<'a> {
                 (_, Some(_)) => "extrapolated",
                 _ => "circuit",
             },
-            qubits: registers.qubits() as u128 + self.bound.ancillas,
+            qubits,
             ancillas: self.bound.ancillas,
             gradient_qubits: self.bound.gradient_qubits,
             z_strings,
@@ -158,7 +173,7 @@ impl<'a> Job<'a> {
             t,
             clifford: Split::of(&logical, |part| part.clifford),
             synthesis_clifford,
-            t_with_setup: t.total + setup.t + cost.t_gates(setup.rotations),
+            t_with_setup,
             epsilon,
             t_per_rotation,
             t_counted: match exact {
@@ -168,7 +183,11 @@ impl<'a> Job<'a> {
             },
             potential_share: Ratios { two_qubit: Some(two_qubit.potential_share()), t: Some(t.potential_share()) },
             saving: Ratios::default(),
-            coupled_sets: self.coupled_sets.to_vec(),
+            coupled_sets: self.model.coupled_sets.clone(),
+            logical_counts: LogicalCounts::new(qubits, t_with_setup, total.uncomputations + results),
+            physical: None,
+            nisq: None,
+            solve: None,
         })
     }
 }

@@ -1,35 +1,21 @@
 //! The TOML of a problem file: `minimize`, `subject_to`, `[variables]` and `[solve]`.
 
+use super::Formulas;
 use super::expression::Function;
 use super::parser::{self, CONSTANTS, Parsed};
-use super::{Formulas, unknown};
 use crate::error::{Error, Result, excerpt};
 use crate::io::text::Text;
+use crate::io::toml::{Toml, Value, number};
 use crate::problem::Variable;
 use indexmap::IndexSet;
-use std::fmt::Display;
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
-
-const LARGEST_FILE: usize = 1 << 20;
-
-type Value<'a> = Spanned<DeValue<'a>>;
-
-struct File<'a>(&'a Text);
 
 pub(crate) fn read_problem(text: &Text) -> Result<Formulas> {
-    if text.content.len() > LARGEST_FILE {
-        return Err(Error::in_file(
-            &text.name,
-            format!("a problem file is over the limit of {} MiB", LARGEST_FILE >> 20),
-        ));
+    let file = Toml::parse(text)?;
+    if let Some(key) = file.root.keys().find(|key| key.get_ref().starts_with("maximi")) {
+        return Err(file.error(key.span().start, "only `minimize` is read; to maximise f, minimise -(f)"));
     }
-    let file = File(text);
-    let document = DeTable::parse(&text.content).map_err(|error| {
-        file.error(error.span().map_or(0, |span| span.start), format!("this is not TOML: {}", error.message()))
-    })?;
     let [objective, constraints, variables, solve] =
-        file.keys(document.get_ref(), ["minimize", "subject_to", "variables", "solve"])?;
+        file.keys(&file.root, ["minimize", "subject_to", "variables", "solve"])?;
 
     let mut declared = Vec::new();
     for (name, bounds) in variables.map(|table| file.table(table)).transpose()?.into_iter().flatten() {
@@ -58,49 +44,7 @@ pub(crate) fn read_problem(text: &Text) -> Result<Formulas> {
     Ok(Formulas { file: text.name.clone(), variables: declared, objective, constraints: parsed, resolution })
 }
 
-fn number(value: &Value) -> Option<f64> {
-    match value.get_ref() {
-        DeValue::Integer(whole) => i128::from_str_radix(whole.as_str(), whole.radix()).ok().map(|whole| whole as f64),
-        DeValue::Float(float) => float.as_str().parse().ok(),
-        _ => None,
-    }
-}
-
-impl File<'_> {
-    fn error(&self, offset: usize, cause: impl Display) -> Error {
-        let before = &self.0.content[..self.0.content.floor_char_boundary(offset)];
-        let (line, column) =
-            (1 + before.matches('\n').count(), 1 + before.chars().rev().take_while(|&c| c != '\n').count());
-        Error::in_file(&self.0.name, format!("line {line}, column {column}: {cause}"))
-    }
-
-    fn table<'v, 'a>(&self, value: &'v Value<'a>) -> Result<&'v DeTable<'a>> {
-        value
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.error(value.span().start, "expected a table, under a heading in `[ ]`"))
-    }
-
-    /// The value of each of these keys. Any other key is an error.
-    fn keys<'v, 'a, const N: usize>(
-        &self,
-        table: &'v DeTable<'a>,
-        keys: [&str; N],
-    ) -> Result<[Option<&'v Value<'a>>; N]> {
-        let mut values = [None; N];
-        for (key, value) in table {
-            let Some(place) = keys.iter().position(|known| key.get_ref() == known) else {
-                let cause = match key.get_ref().starts_with("maximi") {
-                    true => "only `minimize` is read; to maximise f, minimise -(f)".into(),
-                    false => unknown("key", key.get_ref(), keys.into_iter()),
-                };
-                return Err(self.error(key.span().start, cause));
-            };
-            values[place] = Some(value);
-        }
-        Ok(values)
-    }
-
+impl Toml<'_> {
     fn variable(&self, name: &str, bounds: &Value) -> Result<Variable> {
         let error = |cause: &str| Err(self.error(bounds.span().start, format!("`{}` {cause}", excerpt(name))));
         if ["minimize", "subject_to"].contains(&name) {
@@ -111,7 +55,7 @@ impl File<'_> {
         }
         // A bound may be a constant expression, such as "2*pi".
         let bound = |value: &Value| match value.get_ref() {
-            DeValue::String(_) => {
+            text if text.is_str() => {
                 self.expression(value, |text| parser::objective(text, &IndexSet::new())).map(|e| Some(e.at(&[])))
             }
             _ => Ok(number(value)),
@@ -135,7 +79,7 @@ impl File<'_> {
         let text = value.get_ref().as_str().ok_or_else(|| self.error(start, "expected an expression in quotes"))?;
         parse(text).map_err(|(offset, cause)| {
             // The file holds the same characters, among quotes and escaped line ends.
-            let mut written = self.0.content[value.span()].char_indices().skip(1);
+            let mut written = self.text.content[value.span()].char_indices().skip(1);
             let mut place = 0;
             for (index, wanted) in text.char_indices().filter(|(_, c)| !c.is_whitespace()) {
                 let Some((found, _)) = written.find(|&(_, c)| c == wanted) else { break };

@@ -7,7 +7,7 @@ mod parser;
 #[cfg(test)]
 mod tests;
 
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::problem::{Constrained, Constraint, Penalty, Polynomial, Potential, Problem, Variable};
 use expression::{Expression, Function};
 pub(crate) use file::read_problem;
@@ -64,12 +64,4 @@ impl Formulas {
         };
         Ok(Problem { variables, potential: Potential::new(Polynomial::default(), tables), direct: Box::new(direct) })
     }
-}
-
-/// "unknown name `y2`; did you mean `y`?"
-fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let name = excerpt(name);
-    let distance = |other: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), &excerpt(other).to_lowercase());
-    let advice = known.min_by_key(distance).map(|nearest| format!("; did you mean `{}`?", excerpt(nearest)));
-    format!("unknown {kind} `{name}`{}", advice.unwrap_or_default())
 }

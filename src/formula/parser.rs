@@ -2,8 +2,7 @@
 
 use super::expression::Expression::{self, Call, Negative, Number, Power, Product, Reciprocal, Sum};
 use super::expression::Function;
-use super::unknown;
-use crate::error::excerpt;
+use crate::error::{excerpt, unknown};
 use crate::problem::{Constraint, VariableId};
 use indexmap::IndexSet;
 use std::f64::consts::{E, PI};

@@ -67,7 +67,7 @@ fn generation_cost(network: &Network) -> (Polynomial, Vec<Table>) {
 }
 
 /// `V conj(Y V) + S_load - S_generated`, bus by bus.
-fn power_balance(network: &Network) -> Vec<Polynomial> {
+pub(super) fn power_balance(network: &Network) -> Vec<Polynomial> {
     let voltage = |i: usize| Polynomial::of(network.buses[i].magnitude) * Polynomial::phasor(network.buses[i].angle);
     let mut mismatches = Vec::new();
     for (i, row) in admittance_matrix(network).iter().enumerate() {
@@ -81,7 +81,7 @@ fn power_balance(network: &Network) -> Vec<Polynomial> {
     mismatches
 }
 
-fn reference_angle(network: &Network) -> Polynomial {
+pub(super) fn reference_angle(network: &Network) -> Polynomial {
     Polynomial::of(network.buses[0].angle)
 }
 

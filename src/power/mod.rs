@@ -2,6 +2,7 @@
 
 mod acopf;
 mod admittance;
+mod attribution;
 mod case;
 mod cost;
 mod direct;
@@ -14,8 +15,9 @@ mod subgraph;
 pub(crate) mod tests;
 
 pub(crate) use acopf::penalised_acopf;
+pub(crate) use attribution::{Source, Topology};
 pub(crate) use case::{BusNumber, Case};
-pub(crate) use dispatch::Dispatch;
+pub(crate) use dispatch::{BusState, Dispatch, GeneratorState};
 pub(crate) use matpower::read_case;
 pub(crate) use network::{Boundary, Network, Scope};
 pub(crate) use subgraph::BusOrder;

@@ -3,16 +3,23 @@
 mod count;
 mod estimate;
 mod hamiltonian;
+mod markup;
+mod page;
+mod plot;
 mod provenance;
+mod reproduce;
 mod simulation;
 mod solve;
+mod solve_page;
 mod synthesis;
 mod table;
 
 pub(crate) use count::CountReport;
 pub(crate) use estimate::EstimateReport;
 pub(crate) use hamiltonian::{write_strings, write_symbolic};
+pub(crate) use page::Page;
 pub(crate) use provenance::Provenance;
+pub(crate) use reproduce::ReproduceReport;
 pub(crate) use simulation::SimulationReport;
 pub(crate) use solve::{BaselineResult, SolveReport};
 pub(crate) use synthesis::SynthesisReport;

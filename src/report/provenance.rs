@@ -19,6 +19,21 @@ impl Provenance {
         Self { version: env!("CARGO_PKG_VERSION"), options, ..Self::default() }
     }
 
+    /// A CSV row, with this record at its end.
+    pub(super) fn stamp(&self, mut row: Value) -> Value {
+        let options = self.options.iter().filter_map(|(name, value)| Some(format!("{name}={}", value.as_str()?)));
+        let options = options.collect::<Vec<_>>().join(" ");
+        for (key, text) in [
+            ("version", self.version),
+            ("input", &self.input),
+            ("input_sha256", &self.input_sha256),
+            ("options", &options),
+        ] {
+            row[key] = text.into();
+        }
+        row
+    }
+
     pub(crate) fn of(self, origin: Origin) -> Self {
         Self { input: origin.name, input_sha256: origin.sha256, ..self }
     }

@@ -1,9 +1,9 @@
 //! The report of `solve`.
 
-use super::table::{grouped, label, render};
-use super::{Provenance, Report};
+use super::table::{Column, Table, grouped, label, rounded};
+use super::{Page, Provenance, Report};
 use crate::error::excerpt;
-use crate::power::Dispatch;
+use crate::power::{BusState, Dispatch, GeneratorState};
 use crate::solve::{Answer, Baseline, Density, Finished, Settings};
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -51,11 +51,6 @@ pub(crate) struct SolveReport {
 }
 
 impl SolveReport {
-    pub(crate) const FILES: [&str; 0] = [];
-    pub(crate) fn publish(&self, folder: crate::io::folder::Folder) -> crate::error::Result<()> {
-        folder.close()
-    }
-
     pub(crate) fn new(
         provenance: Provenance,
         settings: Settings,
@@ -97,101 +92,67 @@ impl SolveReport {
         std::iter::once(("qhd".into(), &self.answer)).chain(polished).chain(baselines)
     }
 
-    pub(super) fn headline(&self) -> String {
-        let mut text = format!(
-            "{}: {} after {} round{}, at an objective of {} with a violation of {:.1e}.",
-            self.provenance.input,
-            if self.converged { "converged" } else { "NOT converged" },
-            self.alm_iterations,
-            if self.alm_iterations == 1 { "" } else { "s" },
-            precise(self.answer.objective),
-            self.answer.violation
-        );
-        for baseline in self.baselines.iter().filter(|baseline| baseline.wins) {
-            text += &format!(" The baseline {} wins: its answer is better than QHD's.", label(baseline.name));
-        }
-        text
-    }
-
-    /// Each has a title, a header and rows.
-    pub(super) fn tables(&self) -> Vec<(&'static str, Vec<String>, Vec<Vec<String>>)> {
-        let titles = |titles: &[&str]| titles.iter().map(|&title| title.to_owned()).collect::<Vec<_>>();
+    pub(super) fn tables(&self) -> Vec<Table> {
         let result = |(name, a): (String, &Answer)| {
-            vec![name, precise(a.objective), format!("{:.1e}", a.violation), grouped(a.evaluations)]
+            vec![name, rounded(a.objective, 10), rounded(a.violation, 2), grouped(a.evaluations)]
         };
         let point = |name: &String| {
-            std::iter::once(excerpt(name)).chain(self.answers().map(|(_, a)| precise(a.x[name]))).collect()
+            std::iter::once(excerpt(name)).chain(self.answers().map(|(_, a)| rounded(a.x[name], 10))).collect()
         };
-        let solvers = std::iter::once("variable".into()).chain(self.answers().map(|(name, _)| name)).collect();
+        let solvers = std::iter::once("variable".into()).chain(self.answers().map(|(name, _)| name));
         let mut tables = vec![
-            (
-                "Results",
-                titles(&["solver", "objective", "violation", "evaluations"]),
-                self.answers().map(result).collect(),
-            ),
-            ("Points", solvers, self.answer.x.keys().map(point).collect()),
+            Table::new("Results", ["solver", "objective", "violation", "evaluations"], self.answers().map(result)),
+            Table::new("Points", solvers, self.answer.x.keys().map(point)),
         ];
-        if let Some(Dispatch { buses, generators, .. }) = &self.dispatch {
-            let unit = generators.iter().map(|g| {
-                vec![g.generator.to_string(), g.bus.to_string(), format!("{:.4}", g.p_mw), format!("{:.4}", g.q_mvar)]
-            });
-            tables.push((
-                "Dispatch; the objective is its cost an hour",
-                titles(&["generator", "bus", "MW", "MVAr"]),
-                unit.collect(),
+        if let Some(Dispatch { cost, mismatch_pu, buses, generators }) = &self.dispatch {
+            tables.push(Table::of(
+                format!("Dispatch, at a cost of {} an hour", rounded(*cost, 7)),
+                &GENERATORS,
+                generators,
             ));
-            let bus = buses.iter().map(|b| {
-                let mismatches = [b.mismatch_mw, b.mismatch_mvar].map(|power| format!("{power:.1e}"));
-                [b.bus.to_string(), format!("{:.5}", b.vm_pu), format!("{:.4}", b.va_degrees)]
-                    .into_iter()
-                    .chain(mismatches)
-                    .collect()
-            });
-            tables.push((
-                "Buses",
-                titles(&["bus", "per unit", "degrees", "mismatch, MW", "mismatch, MVAr"]),
-                bus.collect(),
+            tables.push(Table::of(
+                format!("Buses, with a mismatch of at most {} per unit", rounded(*mismatch_pu, 2)),
+                &BUSES,
+                buses,
             ));
         }
-        if self.history.len() > 1 {
-            let round = |r: &RoundSummary| {
-                vec![
-                    r.round.to_string(),
-                    r.levels.to_string(),
-                    precise(r.objective),
-                    format!("{:.1e}", r.violation),
-                    format!("{:.3e}", r.rho),
-                ]
-            };
-            tables.push((
-                "Rounds",
-                titles(&["round", "levels", "objective", "violation", "rho"]),
-                self.history.iter().map(round).collect(),
-            ));
-        }
+        tables.extend((self.history.len() > 1).then(|| Table::of("Rounds", &ROUNDS, &self.history)));
         tables
     }
 }
 
-/// Ten significant digits.
-fn precise(value: f64) -> String {
-    match value.abs().log10().floor() {
-        power @ -3.0..=8.0 => format!("{value:.0$}", (9.0 - power) as usize),
-        _ if value == 0.0 => "0".into(),
-        _ => format!("{value:.9e}"),
-    }
-}
+const GENERATORS: [Column<GeneratorState>; 4] = [
+    ("generator", |unit| unit.generator.to_string()),
+    ("bus", |unit| unit.bus.to_string()),
+    ("MW", |unit| format!("{:.4}", unit.p_mw)),
+    ("MVAr", |unit| format!("{:.4}", unit.q_mvar)),
+];
+
+const BUSES: [Column<BusState>; 5] = [
+    ("bus", |bus| bus.bus.to_string()),
+    ("per unit", |bus| format!("{:.5}", bus.vm_pu)),
+    ("degrees", |bus| format!("{:.4}", bus.va_degrees)),
+    ("mismatch, MW", |bus| rounded(bus.mismatch_mw, 2)),
+    ("mismatch, MVAr", |bus| rounded(bus.mismatch_mvar, 2)),
+];
+
+const ROUNDS: [Column<RoundSummary>; 5] = [
+    ("round", |round| round.round.to_string()),
+    ("levels", |round| round.levels.to_string()),
+    ("objective", |round| rounded(round.objective, 10)),
+    ("violation", |round| rounded(round.violation, 2)),
+    ("rho", |round| rounded(round.rho, 4)),
+];
 
 impl Report for SolveReport {
     fn table(&self) -> String {
-        let table = |(title, header, rows)| format!("\n{title}\n{}", render::<String>(header, rows));
-        self.headline() + "\n" + &self.tables().into_iter().map(table).collect::<String>()
+        self.headline() + "\n" + &self.tables().iter().map(Table::text).collect::<String>()
     }
 
     fn rows(&self) -> impl Iterator<Item = impl Serialize> {
         self.answers().map(|(solver, a)| {
             let converged = (solver == "qhd").then_some(self.converged);
-            serde_json::json!({"solver": solver, "objective": a.objective, "violation": a.violation, "converged": converged, "evaluations": a.evaluations, "x": a.x})
+            self.provenance.stamp(serde_json::json!({"solver": solver, "objective": a.objective, "violation": a.violation, "converged": converged, "evaluations": a.evaluations, "x": a.x}))
         })
     }
 }

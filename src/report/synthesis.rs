@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::table::render;
-use crate::synthesis::Approximation;
+use crate::synthesis::{Approximation, LetterCounts};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -14,19 +14,12 @@ struct Rotation {
 }
 
 #[derive(Serialize)]
-struct PerGate {
-    t: f64,
-    h: f64,
-    s: f64,
-}
-
-#[derive(Serialize)]
 pub(crate) struct SynthesisReport {
     epsilon: f64,
     rotations: Vec<Rotation>,
-    mean: PerGate,
+    mean: LetterCounts,
     /// Of the angles given, not of a population that they sample.
-    std: PerGate,
+    std: LetterCounts,
 }
 
 impl SynthesisReport {
@@ -37,14 +30,8 @@ impl SynthesisReport {
             t_count: found.word.t_count(),
             error: found.error,
         };
-        let rotations: Vec<_> = angles.iter().zip(found).map(rotation).collect();
-        let [t, h, s] = b"THS".map(|letter| {
-            let count = |rotation: &Rotation| rotation.gates.bytes().filter(|&own| own == letter).count() as f64;
-            let counts: Vec<_> = rotations.iter().map(count).collect();
-            let mean = counts.iter().sum::<f64>() / counts.len() as f64;
-            (mean, (counts.iter().map(|count| (count - mean).powi(2)).sum::<f64>() / counts.len() as f64).sqrt())
-        });
-        Self { epsilon, rotations, mean: PerGate { t: t.0, h: h.0, s: s.0 }, std: PerGate { t: t.1, h: h.1, s: s.1 } }
+        let [mean, std] = LetterCounts::mean_and_deviation(&found);
+        Self { epsilon, rotations: angles.iter().zip(found).map(rotation).collect(), mean, std }
     }
 }
 
@@ -61,7 +48,7 @@ impl Report for SynthesisReport {
                 &format!("... and {} more; --format json or csv lists them all\n", self.rotations.len() - MOST_SHOWN);
         }
         if self.rotations.len() > 1 {
-            let row = |(name, gates): (&str, &PerGate)| {
+            let row = |(name, gates): (&str, &LetterCounts)| {
                 [name.into()]
                     .into_iter()
                     .chain([gates.t, gates.h, gates.s].map(|value| format!("{value:.2}")))

@@ -18,7 +18,7 @@ mod search;
 mod tests;
 mod word;
 
-pub(crate) use batch::{sample_angles, synthesise_all};
+pub(crate) use batch::{LetterCounts, sample_angles, synthesise_all};
 pub(crate) use word::Word;
 
 use crate::angle::eighth_turns;

@@ -96,6 +96,11 @@ impl Plan {
         self.costs.values().map(|cost| cost.ancillas).fold(for_weights as u128, u128::max)
     }
 
+    /// Each table's variables and ANDs.
+    pub(in crate::compile) fn ands(&self) -> impl Iterator<Item = (VariableSet, u128)> {
+        self.tables.iter().map(|table| (table.variables.clone(), self.cost(table).ands))
+    }
+
     /// An upper bound on one potential stage. Its Toffolis and T gates are exact.
     pub(in crate::compile) fn bound(&self) -> Tally {
         self.tables.iter().map(|table| self.cost(table).bound()).sum()

@@ -1,0 +1,101 @@
+//! Where a circuit's hard gates go: T gates for the lookup, and two-qubit gates for the rest.
+//!
+//! The potential's share is divided among the coupled sets by their closed-form costs. A set that
+//! several terms need is then split equally among those terms' sources.
+
+use super::Instance;
+use crate::compile::{Method, Recipe, SetCosts};
+use crate::input::Model;
+use crate::power::Source;
+use crate::problem::VariableSet;
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use serde::Serialize;
+
+const MOST_LISTED_BUSES: usize = 10;
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct BusShare {
+    pub(crate) bus: u64,
+    pub(crate) share: f64,
+}
+
+/// Each list holds shares of the whole circuit's count.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct Breakdown {
+    pub(crate) method: Method,
+    pub(crate) buses: usize,
+    pub(crate) resolution: usize,
+    /// The key of that count.
+    pub(crate) count: &'static str,
+    /// Of the sets of 1, 2, ... variables.
+    pub(crate) by_locality: Vec<f64>,
+    pub(crate) by_source: IndexMap<&'static str, f64>,
+    pub(crate) costliest_buses: Vec<BusShare>,
+    /// In the subgraph's order.
+    #[serde(skip)]
+    pub(crate) by_bus: Vec<f64>,
+}
+
+impl Breakdown {
+    /// One for each recipe and its instance, all of this model.
+    pub(crate) fn all(model: &Model, counted: &[(Recipe, &Instance)]) -> Vec<Self> {
+        let groups = match &model.network {
+            Some(network) => network.sources(),
+            None => vec![(Source::Formulas, 0, model.problem.potential.supports().collect())],
+        };
+        let subsets = |(group, (_, _, supports)): (usize, &(Source, usize, Vec<VariableSet>))| {
+            let mut sets = Vec::<(VariableSet, u32)>::new();
+            for support in supports {
+                let subset = |choice: usize| {
+                    (0..support.len()).filter(|bit| choice >> bit & 1 == 1).map(|bit| support[bit]).collect()
+                };
+                sets.extend((1..1 << support.len()).map(|choice| (subset(choice), group as u32)));
+            }
+            sets.sort_unstable();
+            sets.dedup();
+            sets
+        };
+        let mut needs: Vec<_> = groups.par_iter().enumerate().flat_map_iter(subsets).collect();
+        needs.par_sort_unstable();
+
+        let one = |(recipe, instance): &(Recipe, &Instance)| {
+            let costs = SetCosts::new(&model.problem, recipe);
+            let (mut by_locality, mut by_group) = (vec![0.0; model.coupled_sets.len()], vec![0.0; groups.len()]);
+            for sharing in needs.chunk_by(|a, b| a.0 == b.0) {
+                let (set, cost) = (&sharing[0].0, costs.of(&sharing[0].0));
+                let Some(locality) = by_locality.get_mut(set.len() - 1) else { continue };
+                *locality += cost;
+                sharing.iter().for_each(|(_, group)| by_group[*group as usize] += cost / sharing.len() as f64);
+            }
+            let (count, split) =
+                if recipe.method == Method::Lookup { ("t", instance.t) } else { ("two_qubit", instance.two_qubit) };
+            let scale = split.potential_share() / by_locality.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            let (mut by_source, mut by_bus) = (IndexMap::new(), vec![0.0; model.buses()]);
+            for ((source, bus, _), cost) in groups.iter().zip(by_group) {
+                *by_source.entry(source.name()).or_default() += cost * scale;
+                by_bus.get_mut(*bus).into_iter().for_each(|share| *share += cost * scale);
+            }
+            let share = |part: u128| part as f64 / split.total.max(1) as f64;
+            by_source.insert("kinetic", share(split.kinetic));
+            by_source.extend((split.preparation > 0).then(|| ("preparation", share(split.preparation))));
+            let numbers = model.network.iter().flat_map(|network| network.bus_numbers());
+            let mut costliest_buses: Vec<_> =
+                numbers.zip(&by_bus).map(|(bus, &share)| BusShare { bus: bus.0, share }).collect();
+            costliest_buses.sort_by(|a, b| b.share.total_cmp(&a.share));
+            costliest_buses.truncate(MOST_LISTED_BUSES);
+            let by_locality = by_locality.into_iter().map(|cost| cost * scale).collect();
+            Self {
+                method: recipe.method,
+                buses: instance.buses,
+                resolution: instance.resolution,
+                count,
+                by_locality,
+                by_source,
+                costliest_buses,
+                by_bus,
+            }
+        };
+        counted.par_iter().map(one).collect()
+    }
+}

@@ -1,0 +1,222 @@
+//! The plots of `estimate --out`.
+
+use super::EstimateReport;
+use crate::compile::Method;
+use crate::estimate::{Breakdown, Instance, power_law};
+use crate::report::page::{Figure, Section};
+use crate::report::plot::{Chart, Series, Style, share_bars, subgraph};
+use crate::report::table::{counted, label};
+use indexmap::IndexSet;
+
+pub(super) const FILES: [&str; 9] = [
+    "nisq-scaling.svg",
+    "fault-tolerant-scaling.svg",
+    "t-breakdown.svg",
+    "methods-two-qubit.svg",
+    "methods-t.svg",
+    "by-locality.svg",
+    "by-source.svg",
+    "subgraph.svg",
+    "tradeoff.svg",
+];
+
+type Count = fn(&Instance) -> u128;
+
+/// What the instances are plotted against, and that axis's label and symbol.
+struct Abscissa(fn(&Instance) -> f64, &'static str, char);
+
+impl Abscissa {
+    const VARIABLES: Self = Self(|instance| instance.variables as f64, "variables, n", 'n');
+    const RESOLUTION: Self = Self(|instance| instance.resolution as f64, "resolution, r", 'r');
+
+    fn series(&self, name: impl Into<String>, look: usize, instances: &[&Instance], count: Count) -> Series {
+        let mut series =
+            Series::new(name, look, Style::Joined, instances.iter().map(|&i| [self.0(i), count(i) as f64]));
+        series.points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        series
+    }
+
+    /// The points, and the power law through them if there is one.
+    fn fitted(&self, points: Series) -> Vec<Series> {
+        let Some([coefficient, exponent, r_squared]) =
+            power_law(points.points.iter().map(|point| (point[0], point[1])))
+        else {
+            return vec![points];
+        };
+        let law = format!("{coefficient:.2e} {}^{exponent:.2}, R² = {r_squared:.3}", self.2).replace("^-", "^−");
+        let line = Series::new(
+            law,
+            points.look,
+            Style::Dashed,
+            points.points.iter().map(|&[x, _]| [x, coefficient * x.powf(exponent)]),
+        );
+        vec![Series { style: Style::Points, ..points }, line]
+    }
+
+    fn figure(&self, file: &'static str, title: &str, unit: &str, series: Vec<Series>, caption: &str) -> Figure {
+        Figure {
+            file,
+            svg: Chart { title, labels: [self.1, unit], is_log: [true; 2], series }.svg(),
+            caption: caption.into(),
+        }
+    }
+}
+
+/// The paper's three scaling plots, for one method's instances.
+pub(in crate::report) fn paper_plots(instances: &[&Instance]) -> Vec<Figure> {
+    let x = abscissa(instances);
+    let method = instances.first().map_or(String::new(), |instance| label(instance.method));
+    let plot = |file, title: &str, counts: [(&str, Count); 3], caption| {
+        let [hard, others @ ..] = [0, 1, 2].map(|k| x.series(counts[k].0, k, instances, counts[k].1));
+        let series = others.into_iter().rev().chain(x.fitted(hard)).collect();
+        x.figure(file, &format!("{title} ({method})"), "gates", series, caption)
+    };
+    vec![
+        plot(
+            FILES[0],
+            "NISQ cost",
+            [
+                ("two-qubit", |i| i.two_qubit.total),
+                ("one-qubit", |i| i.single_qubit.total),
+                ("all", |i| i.two_qubit.total + i.single_qubit.total),
+            ],
+            "Two-qubit gates are the hard ones, and one-qubit gates the easy ones.",
+        ),
+        plot(
+            FILES[1],
+            "Fault-tolerant cost",
+            [
+                ("T", |i| i.t_with_setup),
+                ("Clifford", |i| i.clifford.total),
+                ("all", |i| i.t_with_setup + i.clifford.total),
+            ],
+            "The Cliffords are the circuit's own, without those that synthesis adds.",
+        ),
+        plot(
+            FILES[2],
+            "T gates by part",
+            [("potential", |i| i.t.potential), ("kinetic", |i| i.t.kinetic), ("all", |i| i.t_with_setup)],
+            "The potential's rotations are on one qubit, and the kinetic part's on two.",
+        ),
+    ]
+}
+
+fn abscissa(instances: &[&Instance]) -> Abscissa {
+    let varies = |of: fn(&Instance) -> f64| instances.iter().any(|&instance| of(instance) != of(instances[0]));
+    if varies(Abscissa::RESOLUTION.0) && !varies(Abscissa::VARIABLES.0) {
+        Abscissa::RESOLUTION
+    } else {
+        Abscissa::VARIABLES
+    }
+}
+
+impl Breakdown {
+    fn meaning(&self) -> String {
+        format!("{}, {}", label(self.method), if self.count == "t" { "T gates" } else { "two-qubit gates" })
+    }
+}
+
+impl EstimateReport {
+    pub(super) fn figures(&self) -> Vec<Section> {
+        // With several sizes and several resolutions, the plots follow the sizes at the finest one.
+        let (Some((_, largest)), mut shown) = (self.largest().next(), self.instances.iter().collect::<Vec<_>>()) else {
+            return Vec::new();
+        };
+        if shown.iter().any(|instance| instance.variables != largest.variables) {
+            shown.retain(|instance| instance.resolution == largest.resolution);
+        }
+        let (x, methods) =
+            (abscissa(&shown), shown.iter().map(|instance| instance.method).collect::<IndexSet<Method>>());
+        let own =
+            |method: Method| shown.iter().copied().filter(|instance| instance.method == method).collect::<Vec<_>>();
+        let compare = |count: Count| {
+            methods
+                .iter()
+                .flat_map(|&method| x.fitted(x.series(label(method), method as usize, &own(method), count)))
+                .collect()
+        };
+        let side_by_side = vec![
+            x.figure(
+                FILES[3],
+                "Two-qubit gates by method",
+                "two-qubit gates",
+                compare(|i| i.two_qubit.total),
+                "The lookup needs Toffolis as well.",
+            ),
+            x.figure(
+                FILES[4],
+                "T gates by method",
+                "T gates",
+                compare(|i| i.t_with_setup),
+                "Everything is counted, uncomputation and setup included.",
+            ),
+        ];
+        let published = if methods.contains(&Method::Ladder) { Method::Ladder } else { largest.method };
+        vec![
+            Section::Figures("How the cost grows", paper_plots(&own(published))),
+            Section::Figures("The methods side by side", side_by_side.into_iter().chain(self.tradeoff()).collect()),
+            Section::Figures("Where the cost comes from", self.attribution()),
+        ]
+    }
+
+    fn tradeoff(&self) -> Option<Figure> {
+        let machines = |(_, instance): (usize, &Instance)| {
+            let physical = instance.physical.as_ref()?;
+            let points = std::iter::once(&physical.machine)
+                .chain(&physical.tradeoff)
+                .map(|machine| [machine.seconds, machine.qubits as f64]);
+            Some(Series::new(label(instance.method), instance.method as usize, Style::Joined, points))
+        };
+        let series = self.largest().map(machines).collect::<Option<_>>()?;
+        let svg = Chart {
+            title: "Qubits against time",
+            labels: ["seconds for one circuit", "physical qubits"],
+            is_log: [true; 2],
+            series,
+        }
+        .svg();
+        Some(Figure {
+            file: FILES[8],
+            svg,
+            caption: "At the largest size. Fewer T factories save qubits, and take longer.".into(),
+        })
+    }
+
+    fn attribution(&self) -> Vec<Figure> {
+        let Some(first) = self.breakdown.first() else { return Vec::new() };
+        let series = |shares: fn(&Breakdown) -> Vec<f64>| {
+            self.breakdown.iter().map(|own| (own.meaning(), shares(own))).collect::<Vec<_>>()
+        };
+        let localities: Vec<_> = (1..=first.by_locality.len()).map(|size| counted(size, "variable")).collect();
+        let sources = self
+            .breakdown
+            .iter()
+            .map(|own| &own.by_source)
+            .max_by_key(|sources| sources.len())
+            .unwrap_or(&first.by_source);
+        let mut figures = vec![
+            Figure {
+                file: FILES[5],
+                svg: share_bars("Cost by locality", &localities, &series(|own| own.by_locality.clone())),
+                caption:
+                    "At the largest size. The potential's share is divided by each coupled set's closed-form cost."
+                        .into(),
+            },
+            Figure {
+                file: FILES[6],
+                svg: share_bars(
+                    "Cost by source",
+                    &sources.keys().map(|&name| name.into()).collect::<Vec<_>>(),
+                    &series(|own| own.by_source.values().copied().collect()),
+                ),
+                caption: "A coupled set that several terms need is split equally among them.".into(),
+            },
+        ];
+        figures.extend(self.topology.iter().map(|topology| Figure {
+            file: FILES[7],
+            svg: subgraph(topology, &first.by_bus, &format!("share of the cost ({})", first.meaning())),
+            caption: "A bus's cost grows with the square of its number of neighbours.".into(),
+        }));
+        figures
+    }
+}

@@ -1,0 +1,91 @@
+//! The report of `estimate`.
+
+mod figures;
+mod prose;
+mod tables;
+
+pub(super) use figures::paper_plots;
+
+use super::page::{Page, Section};
+use super::{Provenance, Report};
+use crate::estimate::{Breakdown, Fit, Instance, Workload};
+use crate::power::Topology;
+use crate::problem::Evolution;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub(crate) struct EstimateReport {
+    #[serde(flatten)]
+    provenance: Provenance,
+    accuracy: f64,
+    #[serde(flatten)]
+    workload: Workload,
+    assumptions: Vec<String>,
+    pub(crate) instances: Vec<Instance>,
+    fits: Vec<Fit>,
+    /// Of the largest instance, for `--out`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) breakdown: Vec<Breakdown>,
+    #[serde(skip)]
+    pub(crate) topology: Option<Topology>,
+}
+
+impl EstimateReport {
+    /// There is at least one instance.
+    pub(crate) fn new(
+        provenance: Provenance,
+        accuracy: f64,
+        evolution: Evolution,
+        workload: Workload,
+        instances: Vec<Instance>,
+    ) -> Self {
+        let (assumptions, fits) =
+            (prose::assumptions(&instances, accuracy, evolution, &workload), Fit::all(&instances));
+        Self { provenance, accuracy, workload, assumptions, instances, fits, breakdown: Vec::new(), topology: None }
+    }
+
+    /// Each method's instance of the largest problem, at the finest resolution.
+    pub(crate) fn largest(&self) -> impl Iterator<Item = (usize, &Instance)> + Clone {
+        let size = |instance: &Instance| (instance.variables, instance.buses, instance.resolution);
+        let largest = self.instances.iter().map(size).max();
+        self.instances.iter().enumerate().filter(move |(_, instance)| Some(size(instance)) == largest)
+    }
+}
+
+impl Report for EstimateReport {
+    fn table(&self) -> String {
+        let tables: String = self.tables().iter().map(|table| table.text()).collect();
+        let assumptions: String = self.assumptions.iter().map(|line| format!("- {line}\n")).collect();
+        format!("{}\n{tables}\nAssumptions\n{assumptions}", self.headline())
+    }
+
+    fn rows(&self) -> impl Iterator<Item = impl Serialize> {
+        self.instances.iter().map(|instance| {
+            let mut row = serde_json::json!(instance);
+            // Lists of machines and of factory rounds do not fit in a row.
+            if let Some(physical) = row.get_mut("physical").and_then(|physical| physical.as_object_mut()) {
+                physical.retain(|key, _| key != "tradeoff" && key != "factory");
+            }
+            self.provenance.stamp(row)
+        })
+    }
+}
+
+impl Page for EstimateReport {
+    const FIGURES: &[&str] = &figures::FILES;
+
+    fn headline(&self) -> String {
+        prose::headline(self)
+    }
+
+    fn sections(&self) -> Vec<Section> {
+        let mut sections = self.figures();
+        sections.extend(self.tables().into_iter().chain(self.costliest_buses()).map(Section::Table));
+        sections.push(Section::List("Assumptions", self.assumptions.clone()));
+        sections
+    }
+
+    fn provenance(&self) -> &Provenance {
+        &self.provenance
+    }
+}

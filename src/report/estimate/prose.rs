@@ -1,0 +1,106 @@
+//! The answer in a sentence, and what it rests on.
+
+use super::EstimateReport;
+use crate::estimate::{Instance, Workload};
+use crate::problem::Evolution;
+use crate::report::table::{counted, duration, grouped, label, rounded};
+
+pub(super) fn headline(report: &EstimateReport) -> String {
+    let largest = || report.largest().map(|(_, instance)| instance);
+    let (Some(fewest_t), Some(fewest_pairs)) =
+        (largest().min_by_key(|i| i.t_with_setup), largest().min_by_key(|i| i.two_qubit.total + 6 * i.toffoli.total))
+    else {
+        return String::new();
+    };
+    let scope = match fewest_t.part {
+        "run" => format!("a whole run of {}", counted(fewest_t.steps, "step")),
+        "step" => "one Trotter step".into(),
+        part => format!("the {part} part of one step"),
+    };
+    let size =
+        if fewest_t.buses > 0 { counted(fewest_t.buses, "bus") } else { counted(fewest_t.variables, "variable") };
+    let mut text = format!(
+        "{}: {scope} on {size}, {} at resolution {}, takes {}{} two-qubit gates ({}) or {} T gates ({})",
+        report.provenance.input,
+        label(fewest_t.encoding),
+        fewest_t.resolution,
+        if fewest_t.counted == "bound" { "at most " } else { "" },
+        rounded(fewest_pairs.two_qubit.total as f64, 3),
+        label(fewest_pairs.method),
+        rounded(fewest_t.t_with_setup as f64, 3),
+        label(fewest_t.method)
+    );
+    if let Some((physical, hardware)) = fewest_t.physical.as_ref().zip(report.workload.hardware.as_ref()) {
+        let (qubits, time) = (rounded(physical.machine.qubits as f64, 3), duration(physical.machine.seconds));
+        text += &format!(", which is {qubits} physical qubits for {time} on {} hardware", hardware.name);
+    }
+    if let Some(solve) = fewest_t.solve.filter(|solve| solve.circuits > 1) {
+        let time = solve.seconds.map_or(String::new(), |seconds| format!(" and {}", duration(seconds)));
+        text += &format!(
+            "; a solve of {} such circuits takes {} T gates{time}",
+            grouped(solve.circuits),
+            rounded(solve.t as f64, 3)
+        );
+    }
+    text + "."
+}
+
+pub(super) fn assumptions(
+    instances: &[Instance],
+    accuracy: f64,
+    evolution: Evolution,
+    workload: &Workload,
+) -> Vec<String> {
+    let mut lines = vec![match evolution {
+        Evolution::Run { schedule, order } => format!(
+            "A circuit is state preparation, {} of order {} over a time of {}, and measurement, with \
+             a = (2 / (s + t))^3 and b = 2 t^3 at each step's middle and s the step's length.",
+            counted(schedule.steps, "Trotter step"),
+            order as u8,
+            schedule.time
+        ),
+        Evolution::Step { tau, order } => {
+            format!("A circuit is one Trotter step of order {}, with tau = {tau}.", order as u8)
+        }
+        Evolution::Potential { tau } | Evolution::Kinetic { tau } => {
+            format!("A circuit is the {} part alone, with tau = {tau}.", evolution.name())
+        }
+    }];
+    lines.push(format!("Its rotations and rounded phases share an error of {accuracy:e}, so each costs more in a longer circuit. Trotter error is apart."));
+    let notes: [(Applies, &str); 7] = [
+        (|i| i.counted == "bound", "These are upper bounds: every string on every coupled set of variables."),
+        (|i| i.counted == "extrapolated", "Long runs are counted from a sample of their steps, multiplied up."),
+        (
+            |i| i.t_counted == "sampled",
+            "`T each` is the mean over sampled angles; --exact synthesises the circuit's own.",
+        ),
+        (|i| i.t_counted == "extrapolated", "Below an error of 1e-24 a rotation, `T each` is extrapolated at 3 a bit."),
+        (|i| i.t_with_setup != i.t.total, "The lookup's T includes preparing its gradient register once."),
+        (
+            |i| i.toffoli.total > 0,
+            "The lookup's Toffolis come on top of its cx-rz two-qubit gates. Half of them cost no T.",
+        ),
+        (|i| i.saving.t.is_some(), "`saving` is the ladder's count over this one."),
+    ];
+    lines.extend(notes.into_iter().filter(|(applies, _)| instances.iter().any(applies)).map(|(_, note)| note.into()));
+    if instances.iter().any(|instance| instance.solve.is_some()) {
+        lines.push(format!(
+            "A solve is {} of {} of {}, one after another, each costing what this circuit does.",
+            counted(workload.rounds, "augmented Lagrangian round"),
+            counted(workload.zoom, "zoom level"),
+            counted(workload.shots, "shot")
+        ));
+    }
+    if let Some(hardware) = &workload.hardware {
+        lines.push(hardware.describe());
+        lines.push(format!(
+            "Each run may fail with a chance of {:e}, half in the tiles and half in the T states. Every T gate and \
+             measurement takes one cycle, Cliffords none, and 15-to-1 factories keep pace.",
+            workload.error_budget
+        ));
+        lines.push("Without error correction, any two qubits can meet, gates on distinct qubits run together, and idle qubits do not decay.".into());
+    }
+    lines
+}
+
+type Applies = fn(&Instance) -> bool;

@@ -1,0 +1,121 @@
+//! The tables of `estimate`.
+
+use super::EstimateReport;
+use crate::estimate::{Fit, Instance, Split};
+use crate::report::table::{Column, Table, duration, grouped, label, rounded};
+
+fn share(share: Option<f64>) -> String {
+    share.map_or("-".into(), |share| format!("{:.2}%", 100.0 * share))
+}
+
+fn saving(ratio: Option<f64>) -> String {
+    ratio.map_or("-".into(), |ratio| format!("{ratio:.1}x"))
+}
+
+fn total(split: Split) -> String {
+    grouped(split.total)
+}
+
+const NISQ: [Column<Instance>; 9] = [
+    ("qubits", |i| grouped(i.qubits)),
+    ("Z strings", |i| grouped(i.z_strings)),
+    ("two-qubit", |i| total(i.two_qubit)),
+    ("potential", |i| grouped(i.two_qubit.potential)),
+    ("share", |i| share(i.potential_share.two_qubit)),
+    ("kinetic", |i| grouped(i.two_qubit.kinetic)),
+    ("one-qubit", |i| total(i.single_qubit)),
+    ("depth", |i| i.depth.map_or("-".into(), grouped)),
+    ("saving", |i| saving(i.saving.two_qubit)),
+];
+
+const FAULT_TOLERANT: [Column<Instance>; 11] = [
+    ("ancillas", |i| grouped(i.ancillas)),
+    ("Toffolis", |i| total(i.toffoli)),
+    ("rotations", |i| total(i.rotations)),
+    ("T each", |i| format!("{:.1}", i.t_per_rotation)),
+    ("T", |i| grouped(i.t_with_setup)),
+    ("potential", |i| grouped(i.t.potential)),
+    ("share", |i| share(i.potential_share.t)),
+    ("kinetic", |i| grouped(i.t.kinetic)),
+    ("Cliffords", |i| total(i.clifford)),
+    ("+ synthesis", |i| grouped(i.synthesis_clifford)),
+    ("saving", |i| saving(i.saving.t)),
+];
+
+fn shown<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
+    value.map_or("-".into(), show)
+}
+
+const PHYSICAL: [Column<Instance>; 8] = [
+    ("distance", |i| shown(i.physical.as_ref(), |p| grouped(p.machine.code_distance))),
+    ("factories", |i| shown(i.physical.as_ref(), |p| grouped(p.machine.factories))),
+    ("physical qubits", |i| shown(i.physical.as_ref(), |p| grouped(p.machine.qubits))),
+    ("time", |i| shown(i.physical.as_ref(), |p| duration(p.machine.seconds))),
+    ("fewest qubits", |i| {
+        shown(i.physical.as_ref().and_then(|p| p.tradeoff.last()), |slowest| grouped(slowest.qubits))
+    }),
+    ("their time", |i| shown(i.physical.as_ref().and_then(|p| p.tradeoff.last()), |slowest| duration(slowest.seconds))),
+    ("NISQ time", |i| shown(i.nisq, |nisq| duration(nisq.seconds))),
+    ("chance of no error", |i| {
+        shown(i.nisq, |nisq| match nisq.log10_success_probability {
+            power @ ..-300.0 => format!("10^{}", rounded(power, 3)),
+            _ => rounded(nisq.success_probability, 3),
+        })
+    }),
+];
+
+const SOLVE: [Column<Instance>; 5] = [
+    ("circuits", |i| shown(i.solve, |solve| grouped(solve.circuits))),
+    ("two-qubit", |i| shown(i.solve, |solve| grouped(solve.two_qubit))),
+    ("T", |i| shown(i.solve, |solve| grouped(solve.t))),
+    ("time", |i| shown(i.solve.and_then(|solve| solve.seconds), duration)),
+    ("NISQ time", |i| shown(i.solve.and_then(|solve| solve.nisq_seconds), duration)),
+];
+
+const FITS: [Column<Fit>; 5] = [
+    ("method", |fit| label(fit.method)),
+    ("resolution", |fit| grouped(fit.resolution)),
+    ("count", |fit| if fit.count == "t" { "T" } else { "two-qubit" }.into()),
+    ("fit", |fit| format!("{:.2e} n^{:.2}", fit.coefficient, fit.exponent)),
+    ("R^2", |fit| format!("{:.3}", fit.r_squared)),
+];
+
+impl EstimateReport {
+    pub(super) fn tables(&self) -> Vec<Table> {
+        let first = &self.instances[0];
+        let mut names: Vec<Column<Instance>> =
+            vec![("variables", |i| grouped(i.variables)), ("method", |i| label(i.method))];
+        if self.instances.iter().any(|instance| instance.resolution != first.resolution) {
+            names.insert(1, ("resolution", |i| grouped(i.resolution)));
+        }
+        if first.buses > 0 {
+            names.insert(0, ("buses", |i| grouped(i.buses)));
+        }
+        let table = |title: String, columns: &[Column<Instance>]| {
+            Table::of(title, &[&names[..], columns].concat(), &self.instances)
+        };
+        let mut tables = vec![
+            table(format!("NISQ ({})", label(first.target)), &NISQ),
+            table(format!("Fault tolerant (Clifford+T, accuracy {:e})", self.accuracy), &FAULT_TOLERANT),
+        ];
+        tables.extend(
+            self.workload
+                .hardware
+                .as_ref()
+                .map(|hardware| table(format!("One circuit on {} hardware", hardware.name), &PHYSICAL)),
+        );
+        tables.extend((self.workload.circuits() > 1).then(|| table("A whole solve".into(), &SOLVE)));
+        tables.extend((!self.fits.is_empty()).then(|| Table::of("Fits over n variables", &FITS, &self.fits)));
+        tables
+    }
+
+    pub(super) fn costliest_buses(&self) -> Option<Table> {
+        let listed = self.breakdown.first()?.costliest_buses.len();
+        let header = self.breakdown.iter().flat_map(|own| [format!("{}: bus", label(own.method)), "share".into()]);
+        let row = |rank: usize| {
+            let buses = self.breakdown.iter().map(|own| &own.costliest_buses[rank]);
+            buses.flat_map(|bus| [bus.bus.to_string(), share(Some(bus.share))]).collect()
+        };
+        (listed > 0).then(|| Table::new("The costliest buses, at the largest size", header, (0..listed).map(row)))
+    }
+}
