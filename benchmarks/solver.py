@@ -28,7 +28,14 @@ def main() -> None:
     for resolution in (32, 64):
         ours = alqhd("solve ackley --published --zoom 1 --threads 1 --format json --resolution", resolution, repeats=3)
         seconds, objective = timed(by_numpy, resolution)
-        row(f"{resolution} by {resolution}", ours.seconds, seconds, seconds / ours.seconds, ours.json()["objective"], objective)
+        row(
+            f"{resolution} by {resolution}",
+            ours.seconds,
+            seconds,
+            seconds / ours.seconds,
+            ours.json()["objective"],
+            objective,
+        )
 
     header("grid", "MB", "over the wave function")
     for resolution in (2048, 2000):

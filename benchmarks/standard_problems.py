@@ -6,16 +6,11 @@ among the problems.
 
 import json
 import sys
-from typing import Any
 
 from harness import ROOT, SCRATCH, alqhd, header, row
+from support import as_toml
 
 SCALES = (1, 1e6, 1e-6)
-
-
-def as_toml(problem: Any, scale: float) -> str:
-    bounds = "".join(f"{name} = {box}\n" for name, box in zip("xyz", problem["bounds"], strict=False))
-    return f'minimize = "{scale}*({problem["minimize"]})"\nsubject_to = {json.dumps(problem.get("subject_to", []))}\n[variables]\n{bounds}'
 
 
 def main() -> None:
@@ -27,7 +22,9 @@ def main() -> None:
             (SCRATCH / "problem.toml").write_text(as_toml(problem, scale))
             runs.append(alqhd("solve --format json", SCRATCH / "problem.toml"))
         reports = [run.json() for run in runs]
-        errors = [abs(report["objective"] / scale - problem["optimum"]) for report, scale in zip(reports, SCALES, strict=True)]
+        errors = [
+            abs(report["objective"] / scale - problem["optimum"]) for report, scale in zip(reports, SCALES, strict=True)
+        ]
         violations = [report["violation"] for report in reports]
         solved = sum(error < 1e-4 and violation < 1e-6 for error, violation in zip(errors, violations, strict=True))
         figures = max(errors), max(violations), reports[0]["alm_iterations"], reports[0]["evaluations"], runs[0].seconds

@@ -17,7 +17,9 @@ SOURCE, OUTPUT, ACCURACY = SCRATCH / "source.qasm", SCRATCH / "output.qasm", 1e-
 def backend(device: str, qubits: int) -> IonQBackend:
     """Made directly, since the provider would ask IonQ's service for the device's size."""
     offline = IonQProvider.__new__(IonQProvider)
-    return IonQBackend(provider=offline, name=device, description="", gateset="native", num_qubits=qubits, simulator=False)
+    return IonQBackend(
+        provider=offline, name=device, description="", gateset="native", num_qubits=qubits, simulator=False
+    )
 
 
 def by_qiskit(backend: object) -> QuantumCircuit:

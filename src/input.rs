@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Formulas, read_problem};
 use crate::io::text::{Origin, Text};
 use crate::power::{BusNumber, BusOrder, Case, Network, Scope, penalised_acopf, read_case};
-use crate::problem::{Penalty, Problem, Variables};
+use crate::problem::{Constrained, Penalty, Problem, Variables};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -118,7 +118,33 @@ pub(crate) struct Model {
     pub(crate) coupled_sets: Vec<u64>,
 }
 
+/// A problem with its constraints apart, for the solvers.
+pub(crate) struct Task {
+    pub(crate) origin: Origin,
+    pub(crate) problem: Constrained,
+    pub(crate) network: Option<Network>,
+    /// As it was asked for, by the caller or else by the file.
+    pub(crate) resolution: Option<usize>,
+}
+
 impl Input {
+    pub(crate) fn task(
+        &self,
+        selection: &Selection,
+        resolution: Option<usize>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Task> {
+        let (problem, network, resolution) = match &self.content {
+            Content::Formulas(formulas) => (formulas.constrained(), None, resolution.or(formulas.resolution)),
+            Content::Case(case) => {
+                let network = selection.networks(case, &Penalty::default(), warnings)?.remove(0);
+                (network.constrained_at_reference(), Some(network), resolution)
+            }
+        };
+        resolution.map_or(Ok(()), |resolution| Encoding::OneHot.check(resolution))?;
+        Ok(Task { origin: self.origin.clone(), problem, network, resolution })
+    }
+
     /// One model for each subgraph and each resolution.
     pub(crate) fn models(
         &self,

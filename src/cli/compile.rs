@@ -5,14 +5,12 @@ use super::emit::EmitFlags;
 use super::evolution::EvolutionFlags;
 use super::model::ModelFlags;
 use super::warn;
-use crate::circuit::Tally;
-use crate::compile::{Bound, Method, Program};
+use crate::compile::{Method, Program};
 use crate::error::Result;
 use crate::estimate::Job;
 use crate::io::output::Output;
 use crate::io::progress::Progress;
 use crate::report::write_json;
-use crate::target::{Lowering, Target};
 
 /// Write a QHD circuit, and with -o its layout beside it
 #[derive(clap::Args)]
@@ -30,8 +28,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { method, model, evolution, emit }: Arguments) -> Result<()> {
-    let (target, model) = (emit.target()?, model.single()?);
-    let Job { recipe, bound, .. } = evolution.plan(&model, evolution.evolution(&model)?, method)?;
+    let (target, model) = (emit.format.target(emit.target)?, model.single()?);
+    let job = evolution.plan(&model, evolution.evolution(&model)?, method)?;
+    let Job { recipe, ref bound, .. } = job;
     let mut output = Output::open(emit.output.as_deref())?;
     let layout_path =
         emit.output.as_ref().filter(|_| output.is_file()).map(|path| path.with_added_extension("layout.json"));
@@ -43,22 +42,13 @@ pub(super) fn run(Arguments { method, model, evolution, emit }: Arguments) -> Re
     let program = Program::new(&model.problem, recipe)?;
     warn_of_rounding(&program);
 
-    let lowering = lowering(&program, &bound, target)?;
+    let lowering = job.lowering(&program, target)?;
     let progress = Progress::new("compiling", program.work(None));
-    emit.write(&program.source(None, &progress), &program.shape(), lowering, &mut output)?;
+    emit.format.write(&program.source(None, &progress), &program.shape(), lowering, &mut output)?;
     let Some(mut layout_output) = layout_output else { return output.commit() };
     write_json(&program.layout(), &mut layout_output)?;
     std::io::Write::flush(&mut layout_output)?;
     output.commit().and_then(|()| layout_output.commit())
-}
-
-/// Clifford+T shares the accuracy between the rotations, so it counts them first.
-pub(super) fn lowering(program: &Program, bound: &Bound, target: Target) -> Result<Lowering> {
-    let mut tally = Tally::default();
-    if target == Target::CliffordT {
-        program.emit(None, &mut tally, &Progress::new("counting", program.work(None)))?;
-    }
-    Lowering::new(target, bound.epsilon(program.recipe.accuracy, tally.rotations), tally)
 }
 
 pub(super) fn warn_of_rounding(program: &Program) {

@@ -1,5 +1,6 @@
 //! Small flags and value checks that several commands share.
 
+use crate::compile::Recipe;
 use crate::error::Result;
 use crate::io::output::Output;
 use crate::report::{Format, Report};
@@ -58,5 +59,5 @@ pub(super) fn chance(text: &str) -> Result<f64, String> {
 }
 
 fn accuracy(text: &str) -> Result<f64, String> {
-    checked(text, |value| (1e-30..=1.0).contains(&value), "a number from 1e-30 to 1")
+    checked(text, |value| Recipe::ACCURACIES.contains(&value), "a number from 1e-30 to 1")
 }

@@ -3,10 +3,10 @@
 use super::{flags, warn};
 use crate::encoding::{DEFAULT_RESOLUTION, Encoding};
 use crate::error::{Error, Result};
-use crate::input::{Buses, Content, DEFAULT_CASE, Input, Model, Selection};
+use crate::input::{Buses, Content, DEFAULT_CASE, Input, Model, Selection, Task};
 use crate::io::text::{Origin, Text};
-use crate::power::{Boundary, Network, Scope};
-use crate::problem::{Constrained, Penalty, Round};
+use crate::power::{Boundary, Scope};
+use crate::problem::{Penalty, Round};
 use std::path::{Path, PathBuf};
 
 fn buses(text: &str) -> Result<Buses, &'static str> {
@@ -50,7 +50,7 @@ pub(super) struct ModelFlags {
 
     /// The weight of the penalty [default: 1000; `solve` starts from the problem's own scales]
     #[arg(long, value_name = "X", value_parser = flags::positive, allow_negative_numbers = true)]
-    rho: Option<f64>,
+    pub(super) rho: Option<f64>,
 
     /// Take the multipliers, penalty and box from a round that `solve --out` saved
     #[arg(long, value_name = "FILE", conflicts_with = "rho")]
@@ -67,15 +67,6 @@ pub(super) struct ModelFlags {
     /// How a variable is held in qubits
     #[arg(long, default_value = "one-hot")]
     encoding: Encoding,
-}
-
-/// What `solve` works on.
-pub(super) struct Task {
-    pub(super) origin: Origin,
-    pub(super) problem: Constrained,
-    pub(super) network: Option<Network>,
-    pub(super) resolution: Option<usize>,
-    pub(super) rho: Option<f64>,
 }
 
 impl ModelFlags {
@@ -106,17 +97,8 @@ impl ModelFlags {
         if self.round.is_some() {
             return Err(Error::usage("`solve` saves rounds, and starts from none; drop --round"));
         }
-        self.with_input(&[], |Input { origin, content }, selection, warnings| {
-            let (problem, network, asked) = match content {
-                Content::Formulas(formulas) => (formulas.constrained(), None, formulas.resolution),
-                Content::Case(case) => {
-                    let network = selection.networks(&case, &Penalty::default(), warnings)?.remove(0);
-                    (network.constrained_at_reference(), Some(network), None)
-                }
-            };
-            let resolution = self.resolution.first().copied().or(asked);
-            resolution.map_or(Ok(()), |resolution| Encoding::OneHot.check(resolution))?;
-            Ok(Task { origin, problem, network, resolution, rho: self.rho })
+        self.with_input(&[], |input, selection, warnings| {
+            input.task(selection, self.resolution.first().copied(), warnings)
         })
     }
 

@@ -11,7 +11,9 @@ use std::path::PathBuf;
 
 /// Run any OpenQASM circuit, for shots or for its state vector
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  alqhd simulate run.qasm --shots 2000 --layout run.qasm.layout.json")]
+#[command(
+    after_help = "Example:\n  alqhd compile two-bus --resolution 3 --steps 20 -o run.qasm\n  alqhd simulate run.qasm --shots 2000 --layout run.qasm.layout.json"
+)]
 pub(super) struct Arguments {
     /// OpenQASM 2 or 3, or `-` for standard input
     file: PathBuf,

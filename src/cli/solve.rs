@@ -80,7 +80,7 @@ fn report(arguments: &Arguments, seed: u64, provenance: Provenance) -> Result<So
         time: arguments.time,
         schedule: arguments.schedule,
         rounds: arguments.rounds.map_or(usual.rounds, usize::from),
-        rho: task.rho.or(usual.rho),
+        rho: arguments.model.rho.or(usual.rho),
         tolerance: arguments.tolerance.unwrap_or(usual.tolerance),
         ..usual
     };

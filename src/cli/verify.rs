@@ -9,9 +9,8 @@ use crate::compile::{Method, Program};
 use crate::encoding::grid_size;
 use crate::error::{Error, Result};
 use crate::estimate::Job;
-use crate::problem::Evolution;
 use crate::target::Target;
-use crate::verify::{Check, LARGEST_GRID, Verdict};
+use crate::verify::{Check, LARGEST_GRID, Verdict, checkable};
 
 /// Compile a circuit, simulate its QASM, and compare it with the mathematics
 #[derive(clap::Args)]
@@ -48,19 +47,12 @@ pub(super) fn run(arguments: Arguments, seed: u64) -> Result<()> {
 fn verify(arguments: &Arguments, seed: u64) -> Result<Verdict> {
     let model = arguments.model.single()?;
     let states = grid_size(model.registers.resolution, model.registers.count);
-    let evolution = match arguments.evolution.evolution(&model)? {
-        Evolution::Step { tau, .. } if states > LARGEST_GRID => {
-            warn(format!("the grid has over {LARGEST_GRID} points, so only the potential is checked"));
-            Evolution::Potential { tau }
-        }
-        Evolution::Kinetic { .. } | Evolution::Run { .. } if states > LARGEST_GRID => {
-            return Err(Error::input(format!(
-                "the grid has over {LARGEST_GRID} points, too many for a state; use fewer buses, a lower resolution or `--part potential`"
-            )));
-        }
-        evolution => evolution,
-    };
-    let Job { recipe, bound, .. } = arguments.evolution.plan(&model, evolution, arguments.method)?;
+    let asked = arguments.evolution.evolution(&model)?;
+    let job = arguments.evolution.plan(&model, checkable(asked, &model.registers)?, arguments.method)?;
+    let Job { recipe, ref bound, .. } = job;
+    if recipe.evolution != asked {
+        warn(format!("the grid has over {LARGEST_GRID} points, so only the potential is checked"));
+    }
     let most = bound.counts.total();
     let effort = Effort::of_verifying(
         most,
@@ -76,6 +68,6 @@ fn verify(arguments: &Arguments, seed: u64) -> Result<Verdict> {
 
     let program = Program::new(&model.problem, recipe)?;
     super::compile::warn_of_rounding(&program);
-    let lowering = super::compile::lowering(&program, &bound, arguments.target)?;
+    let lowering = job.lowering(&program, arguments.target)?;
     Check { program: &program, lowering, tolerance: arguments.tolerance, seed }.run()
 }

@@ -43,4 +43,5 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     pub(crate) const DEFAULT_ACCURACY: f64 = 1e-6;
+    pub(crate) const ACCURACIES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
 }

@@ -56,6 +56,15 @@ impl<'a> Job<'a> {
         Ok(Self { model, recipe, bound: Bound::new(&model.problem, &model.coupled_sets, &recipe)? })
     }
 
+    /// For writing its circuit. Clifford+T shares the accuracy among the rotations, so it counts them first.
+    pub(crate) fn lowering(&self, program: &Program, target: Target) -> Result<Lowering> {
+        let mut tally = Tally::default();
+        if target == Target::CliffordT {
+            program.emit(None, &mut tally, &Progress::new("counting", program.work(None)))?;
+        }
+        Lowering::new(target, self.bound.epsilon(self.recipe.accuracy, tally.rotations), tally)
+    }
+
     /// How many of a long run's steps stand for them all.
     fn sampled_steps(&self, settings: Settings) -> Option<u64> {
         let (gates, steps) = (self.bound.counts.total().gates(), self.recipe.evolution.steps());

@@ -2,6 +2,7 @@
 //! `--bound`, from the closed forms of the compiler.
 
 mod breakdown;
+mod file;
 mod fit;
 mod instance;
 mod job;
@@ -9,6 +10,7 @@ mod rotation_cost;
 mod workload;
 
 pub(crate) use breakdown::Breakdown;
+pub(crate) use file::FileCounts;
 pub(crate) use fit::{Fit, power_law};
 pub(crate) use instance::{Instance, Split};
 pub(crate) use job::{Job, Settings};

@@ -7,8 +7,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-/// The largest file that is read whole. The largest public case is about a tenth of this.
-pub(crate) const LARGEST_TEXT: u64 = 256 << 20;
+/// The largest file that is read whole. The largest public case is about a fifth of this.
+pub(crate) const LARGEST_TEXT: u64 = 128 << 20;
 
 /// A file's text, with `\n` line ends, and the name that errors call it by.
 pub(crate) struct Text {
@@ -51,6 +51,14 @@ impl Text {
         source.take(LARGEST_TEXT + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         if bytes.len() as u64 > LARGEST_TEXT {
             return Err(too_large());
+        }
+        Self::decode(&name, bytes)
+    }
+
+    pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let name = name.to_owned();
+        if let Some(advice) = super::foreign::advice(Path::new(&name), &bytes[..bytes.len().min(256)]) {
+            return Err(Error::in_file(&name, advice));
         }
         let (digest, content) = (Sha256::digest(&bytes).into(), decode(bytes));
         if content.contains('\0') {

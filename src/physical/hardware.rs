@@ -71,7 +71,7 @@ impl Hardware {
         }
     }
 
-    fn read(text: &Text) -> Result<Self> {
+    pub(crate) fn read(text: &Text) -> Result<Self> {
         let file = Toml::parse(text)?;
         let mut values = [LARGEST_DISTANCE.into(); 8];
         for ((slot, key), value) in values.iter_mut().zip(KEYS).zip(file.keys(&file.root, KEYS)?) {

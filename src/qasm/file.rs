@@ -48,9 +48,13 @@ impl QasmFile {
         Ok(file)
     }
 
+    pub(crate) fn in_memory(name: &str, bytes: &[u8]) -> Self {
+        Self { name: name.into(), path: name.into(), content: Content::InMemory(bytes.into()) }
+    }
+
     #[cfg(test)]
     pub(crate) fn of_text(text: &str) -> Self {
-        Self { name: "test.qasm".into(), path: "test.qasm".into(), content: Content::InMemory(text.as_bytes().into()) }
+        Self::in_memory("test.qasm", text.as_bytes())
     }
 
     fn disk_path(&self) -> &Path {

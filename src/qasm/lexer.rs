@@ -133,6 +133,25 @@ impl<'a> Lexer<'a> {
     }
 
     /// Makes sure that a whole token lies in the buffer.
+    /// The index in a `[12]` straight after this token, if it is below `size`. Most of a large file is
+    /// these, so they take one step rather than three.
+    #[inline]
+    pub(super) fn subscript(&mut self, size: u32) -> Option<u32> {
+        let digits = self.buffer[self.at..].strip_prefix(b"[")?;
+        let mut index = 0;
+        for (length, &byte) in digits.iter().take(9).enumerate() {
+            match byte {
+                b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
+                b']' if length > 0 && index < size => {
+                    self.at += length + 2;
+                    return Some(index);
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
     #[inline]
     fn top_up(&mut self) -> Result<()> {
         if self.buffer.len() - self.at <= LONGEST_TOKEN && self.source.is_some() { self.refill() } else { Ok(()) }

@@ -71,9 +71,11 @@ impl Reader<'_> {
         let Some(&wires) = self.registers.get(self.lexer.text()).filter(|wires| wires.quantum == quantum) else {
             return self.undeclared_operand(quantum);
         };
+        let subscript = self.lexer.subscript(wires.size);
         self.lexer.advance()?;
-        if !self.lexer.take(b'[')? {
-            return Ok(wires);
+        let single = |index: u32| Wires { first: wires.first + index, size: 1, quantum, is_register: false };
+        if subscript.is_some() || !self.lexer.take(b'[')? {
+            return Ok(subscript.map_or(wires, single));
         }
         let index = self.lexer.integer()?;
         if index >= u64::from(wires.size) {
@@ -85,7 +87,7 @@ impl Reader<'_> {
             return Err(self.lexer.error("slices of a register are not supported"));
         }
         self.lexer.expect(b']')?;
-        Ok(Wires { first: wires.first + index as u32, size: 1, quantum, is_register: false })
+        Ok(single(index as u32))
     }
 
     #[cold]

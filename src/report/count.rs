@@ -2,30 +2,10 @@
 
 use super::Report;
 use super::table::{grouped, render};
-use indexmap::IndexMap;
+use crate::estimate::FileCounts;
 use serde::Serialize;
 
-#[derive(Serialize)]
-pub(crate) struct CountReport {
-    pub(crate) qubits: usize,
-    pub(crate) gates: IndexMap<String, u64>,
-    /// What stands inside each `if_else`.
-    pub(crate) conditional: IndexMap<String, u64>,
-    pub(crate) two_qubit: u64,
-    pub(crate) single_qubit: u64,
-    /// On three qubits or more.
-    pub(crate) multi_qubit: u64,
-    pub(crate) rotations: u128,
-    /// With the synthesis of the rotations.
-    pub(crate) t: u128,
-    pub(crate) t_without_rotations: u128,
-    pub(crate) depth: u64,
-    pub(crate) t_depth: u64,
-    pub(crate) epsilon: f64,
-    pub(crate) t_per_rotation: f64,
-}
-
-impl Report for CountReport {
+impl Report for FileCounts {
     fn table(&self) -> String {
         let totals = [
             ("qubits", grouped(self.qubits)),

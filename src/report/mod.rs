@@ -14,7 +14,6 @@ mod solve_page;
 mod synthesis;
 mod table;
 
-pub(crate) use count::CountReport;
 pub(crate) use estimate::EstimateReport;
 pub(crate) use hamiltonian::{write_strings, write_symbolic};
 pub(crate) use page::Page;

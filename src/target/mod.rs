@@ -5,10 +5,11 @@ mod cx_rz;
 mod frame;
 mod ionq;
 mod ionq_json;
+mod language;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use ionq_json::IonqJson;
+pub(crate) use language::Language;
 
 use crate::circuit::{Bit, BitRegister, Op, Peephole, Shape, Sink, Source, Tally, expand_toffoli};
 use crate::error::{Error, Result};
@@ -56,6 +57,11 @@ impl Lowering {
             )));
         }
         Ok(Self { target, epsilon, uncomputes: source.uncomputations > 0 })
+    }
+
+    /// With the whole accuracy shared equally among the rotations.
+    pub(crate) fn sharing(target: Target, accuracy: f64, source: Tally) -> Result<Self> {
+        Self::new(target, accuracy / source.rotations.max(1) as f64, source)
     }
 
     /// The wires of the output.

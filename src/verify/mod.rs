@@ -9,16 +9,16 @@ mod type_check;
 
 use crate::circuit::{Qubit, Shape};
 use crate::compile::{Layout, Method, Program};
-use crate::encoding::Encoding;
-use crate::error::Result;
+use crate::encoding::{Encoding, Registers, grid_size};
+use crate::error::{Error, Result};
 use crate::io::memory::available_bytes;
 use crate::io::output::draft_in;
 use crate::io::progress::Progress;
 use crate::problem::Evolution;
-use crate::qasm::{QasmFile, Version, Writer};
+use crate::qasm::QasmFile;
 use crate::random::{Random, seeded};
 use crate::simulate::{Bits, Dense, Engine, Reading, Runner, Sparse, flip_if, words_for};
-use crate::target::{Lowering, Target};
+use crate::target::{Language, Lowering, Target};
 use gradient::WithGradient;
 use indexmap::{IndexMap, IndexSet};
 use num_complex::Complex64;
@@ -57,6 +57,17 @@ pub(crate) struct Verdict {
     pub(crate) run: Option<RunQuality>,
 }
 
+/// As much of an evolution as can be checked on this grid.
+pub(crate) fn checkable(evolution: Evolution, registers: &Registers) -> Result<Evolution> {
+    match evolution {
+        _ if grid_size(registers.resolution, registers.count) <= LARGEST_GRID => Ok(evolution),
+        Evolution::Step { tau, .. } | Evolution::Potential { tau } => Ok(Evolution::Potential { tau }),
+        Evolution::Kinetic { .. } | Evolution::Run { .. } => Err(Error::input(format!(
+            "the grid has over {LARGEST_GRID} points, too many for a state; use fewer buses, a lower resolution or `--part potential`"
+        ))),
+    }
+}
+
 pub(crate) struct Check<'a> {
     pub(crate) program: &'a Program<'a>,
     pub(crate) lowering: Lowering,
@@ -77,8 +88,7 @@ impl Check<'_> {
 
     fn write(&self, out: impl std::io::Write) -> Result<()> {
         let progress = Progress::new("compiling", self.program.work(None));
-        let writer = Writer::new(Version::Two, &self.shape(), self.lowering.target.is_ionq(), out);
-        self.lowering.run(&self.program.source(None, &progress), &self.program.shape(), writer)
+        Language::Qasm2.write(&self.program.source(None, &progress), &self.program.shape(), self.lowering, out)
     }
 
     /// An error of `e` in the operator costs at most `e^2` in fidelity. The sparse engine may drop as

@@ -53,7 +53,7 @@ fn bad_circuits_are_refused_by_line() {
         ("cx q[1], q[1];", "repeated"),
         ("rz(1/0) q[0];", "finite"),
         ("include \"nowhere.inc\";", "nowhere.inc"),
-        ("include \"c.qasm\";", "itself"),
+        ("include \"c.qasm\";", "recursive"),
         ("gate g a { g a; }", "`g`"),
     ] {
         let folder =

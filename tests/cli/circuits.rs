@@ -1,7 +1,6 @@
 //! Compiled circuits, run.
 
 use crate::program::{Folder, number, project_file};
-use num_complex::Complex64;
 
 /// Run with `UPDATE_EXAMPLES=1` to write them again.
 #[test]
@@ -33,29 +32,20 @@ fn the_shipped_examples_are_current() {
     }
 }
 
-/// F of `two-bus`, written out from its data.
-fn two_bus_potential([vm1, vm2, va1, va2, pg, qg]: [f64; 6]) -> f64 {
-    let (v1, v2) = (Complex64::from_polar(vm1, va1), Complex64::from_polar(vm2, va2));
-    let flow = |from: Complex64, to: Complex64| {
-        from * ((from - to) / Complex64::new(0.04, 0.3) + Complex64::new(0.0, 0.01) * from).conj()
-    };
-    let mismatches = [flow(v1, v2) - Complex64::new(pg, qg), flow(v2, v1) + Complex64::new(0.8, 0.2), va1.into()];
-    20.0 * pg * pg + 120.0 * pg + 10.0 + 500.0 * mismatches.iter().map(Complex64::norm_sqr).sum::<f64>()
-}
-
 #[test]
 fn the_most_frequent_sample_of_a_run_is_the_grid_minimum() {
-    let folder = Folder::new();
-    folder.text("compile two-bus --resolution 3 --steps 400 --order 2 --scale 1000 -o run.qasm");
-    let report = folder.json("simulate run.qasm --shots 2000 --layout run.qasm.layout.json");
-    let layout: serde_json::Value = serde_json::from_str(&folder.read("run.qasm.layout.json")).unwrap();
-    let variables = layout["variables"].as_array().unwrap();
-    let point = |index: usize| std::array::from_fn(|k| number(&variables[k]["grid"][index / 3usize.pow(k as u32) % 3]));
-    let least = (0..729).map(|index| two_bus_potential(point(index))).fold(f64::MAX, f64::min);
-    let sampled =
-        std::array::from_fn(|k| number(&report["samples"][0]["values"][variables[k]["name"].as_str().unwrap()]));
-    assert_eq!(two_bus_potential(sampled), least);
-    assert_eq!(number(&report["invalid_share"]), 0.0);
+    let problem = "minimize = '(x - 1)^2 + (y + x/2)^2 + sin(5*x)/4'\n[variables]\nx = [-2, 1.5]\ny = [-1, 2.5]\n";
+    let objective = |[x, y]: [f64; 2]| (x - 1.0).powi(2) + (y + x / 2.0).powi(2) + (5.0 * x).sin() / 4.0;
+    let grid = (0..64).map(|k| [-2.0 + 0.5 * f64::from(k % 8), -1.0 + 0.5 * f64::from(k / 8)]);
+    let least = grid.min_by(|&a, &b| objective(a).total_cmp(&objective(b))).unwrap();
+    let folder = Folder::new().with("p.toml", problem);
+    for encoding in ["one-hot", "binary"] {
+        folder
+            .text(&format!("compile p.toml --resolution 8 --encoding {encoding} --steps 600 --scale 100 -o run.qasm"));
+        let report = folder.json("simulate run.qasm --shots 1000 --layout run.qasm.layout.json");
+        assert_eq!(["x", "y"].map(|name| number(&report["samples"][0]["values"][name])), least);
+        assert_eq!(number(&report["invalid_share"]), 0.0);
+    }
 }
 
 #[test]

@@ -3,6 +3,12 @@
 mod bad_input;
 mod circuits;
 mod counts;
+mod files;
+mod install;
+mod layers;
+mod manual;
 mod peers;
 mod program;
+mod reports;
+mod solver;
 mod texas7k;

@@ -29,4 +29,4 @@ fn run(file: &str) {
     );
 }
 
-pytest!(potential, synthesis, targets, simulation);
+pytest!(potential, synthesis, targets, simulation, solver, physical, page, cases);

@@ -3,12 +3,15 @@
 use crate::program::{Folder, number, project_file};
 use serde_json::Value;
 
-fn published(arguments: &str) -> Value {
+fn with_case() -> Folder {
     let case = std::env::var_os("TEXAS7K").map_or(project_file("../shared/cases/Texas7k_20210804.m"), Into::into);
-    let folder = Folder::new()
+    Folder::new()
         .with("texas.m", std::fs::read(case).expect("set TEXAS7K to the path of Texas7k_20210804.m"))
-        .with("buses.txt", include_str!("../../data/texas7k_published_buses.txt"));
-    folder.json(&format!("{arguments} texas.m --bus-order buses.txt --all-generators"))
+        .with("buses.txt", include_str!("../../data/texas7k_published_buses.txt"))
+}
+
+fn published(arguments: &str) -> Value {
+    with_case().json(&format!("{arguments} texas.m --bus-order buses.txt --all-generators"))
 }
 
 #[test]
@@ -62,4 +65,20 @@ fn the_largest_potential_verifies() {
     for method in ["ladder", "parity", "lookup"] {
         assert_eq!(published(&format!("verify --method {method} --buses 198 --part potential"))["passed"], true);
     }
+}
+
+#[test]
+#[ignore = "needs the Texas7k case"]
+fn reproduce_sets_its_values_beside_the_published_ones() {
+    let folder = with_case();
+    let report = folder.json("reproduce --case texas.m --out paper");
+    let ratio = |table: &str, row: u64, quantity: &str| {
+        let is_wanted = |c: &&Value| c["table"] == table && c["row"] == row && c["quantity"] == quantity;
+        let found = report["comparisons"].as_array().unwrap().iter().find(is_wanted).unwrap();
+        assert_eq!(number(&found["difference"]), number(&found["computed"]) - number(&found["published"]));
+        number(&found["computed"]) / number(&found["published"])
+    };
+    assert_eq!([ratio("variables", 198, "variables"), ratio("rastrigin", 1, "rounds")], [1.0; 2]);
+    assert!((ratio("gates", 196, "T") - 1.0).abs() < 0.1 && (ratio("ackley", 1, "objective") - 1.0).abs() < 0.02);
+    assert!(report["texas7k"] == true && folder.read("paper/report.html").matches("<svg").count() == 8);
 }

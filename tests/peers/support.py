@@ -65,3 +65,9 @@ def distance_up_to_phase(a: NDArray[np.complex128], b: NDArray[np.complex128]) -
     """In the operator norm, at the phase that is best for the trace."""
     overlap = np.vdot(a, b)
     return float(np.linalg.norm(a * overlap / abs(overlap) - b, 2))
+
+
+def as_toml(problem: Any, scale: float) -> str:
+    """One of `tests/data/standard_problems.json`, with its objective scaled."""
+    bounds = "".join(f"{name} = {box}\n" for name, box in zip("xyz", problem["bounds"], strict=False))
+    return f'minimize = "{scale}*({problem["minimize"]})"\nsubject_to = {json.dumps(problem.get("subject_to", []))}\n[variables]\n{bounds}'

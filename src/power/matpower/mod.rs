@@ -1,16 +1,25 @@
-//! Reads MATPOWER case files, format version 2 (MATPOWER User's Manual, appendix B).
+//! Reads MATPOWER case files, format versions 1 and 2 (MATPOWER User's Manual, appendix B).
 //!
-//! `script` takes the literal tables out of the MATLAB text, and `tables` gives them meaning.
+//! `fields` runs the file, `tables` gives its tables their meaning, and `unmodelled` warns of the rest.
 
-mod script;
+mod fields;
+#[cfg(test)]
+mod octave;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod unmodelled;
 
 use super::Case;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::io::foreign::SPREADSHEET;
 use crate::io::text::Text;
 
 pub(crate) fn read_case(text: &Text, warnings: &mut Vec<String>) -> Result<Case> {
-    tables::interpret(&text.name, &script::read_fields(text)?, warnings)
+    let is_table = [".csv", ".tsv"].iter().any(|extension| text.name.to_lowercase().ends_with(extension));
+    let fields = fields::Fields::read(text)
+        .map_err(|error| if is_table { Error::in_file(&text.name, SPREADSHEET) } else { error })?;
+    let case = tables::interpret(&text.name, &fields, warnings)?;
+    warnings.extend(unmodelled::warnings(&text.name, &fields));
+    Ok(case)
 }

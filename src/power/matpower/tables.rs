@@ -1,6 +1,6 @@
 //! The meaning of the columns of `bus`, `gen`, `branch` and `gencost`, and the checks on them.
 
-use super::script::{Field, Fields, Row};
+use super::fields::{Field, Fields};
 use crate::error::{Error, Result};
 use crate::power::case::{Branch, Bus, BusNumber, Case, Generator, Limits};
 use crate::power::cost::Cost;
@@ -16,20 +16,21 @@ const COST_COLUMNS: &[&str] = &["model", "startup", "shutdown", "n"];
 
 const MOST_POLYNOMIAL_COEFFICIENTS: usize = 64;
 
-/// A row that is long enough and holds no NaN.
+/// A row that is long enough and holds no NaN in the columns that are read.
 struct Record<'a> {
     file: &'a str,
     columns: &'static [&'static str],
-    row: &'a Row,
+    line: usize,
+    values: &'a [f64],
 }
 
 impl Record<'_> {
     fn error(&self, cause: impl Display) -> Error {
-        Error::at_line(self.file, self.row.line, cause)
+        Error::at_line(self.file, self.line, cause)
     }
 
     fn get(&self, column: &str) -> f64 {
-        self.row.values[self.columns.iter().take_while(|&&name| name != column).count()]
+        self.values[self.columns.iter().take_while(|&&name| name != column).count()]
     }
 
     fn finite(&self, column: &str) -> Result<f64> {
@@ -66,51 +67,35 @@ fn records<'a>(
     field: &'a Field,
     columns: &'static [&'static str],
 ) -> Result<Vec<Record<'a>>> {
-    // Cost rows state their own length. Elsewhere a row of another width has shifted columns.
-    let widest = field.rows.iter().map(|row| row.values.len()).max().filter(|_| columns != COST_COLUMNS);
-    let check = |row: &'a Row| {
-        let (record, width) = (Record { file, columns, row }, row.values.len());
-        let expected = widest.unwrap_or(0).max(columns.len());
-        if width < expected {
-            let longer = field.rows.iter().filter(|other| other.values.len() == expected);
-            return Err(match longer.collect::<Vec<_>>()[..] {
-                [only] if width >= columns.len() && field.rows.len() > 2 => Error::at_line(
-                    file,
-                    only.line,
-                    format!("this row of `{name}` has {expected} columns, more than the others"),
-                ),
-                _ => record.error(format!("this row of `{name}` is too short: {width} columns, expected {expected}")),
-            });
+    let check = |(line, values): (Option<usize>, &'a [f64])| {
+        let record = Record { file, columns, line: line.unwrap_or(field.line), values };
+        if values.len() < columns.len() {
+            return Err(record.error(format!(
+                "this row of `{name}` is too short: {} columns, expected {}",
+                values.len(),
+                columns.len()
+            )));
         }
-        match row.values.iter().position(|value| value.is_nan()) {
-            Some(place) => {
-                let label = columns.get(place).map_or(String::new(), |label| format!(" ({label})"));
-                Err(record.error(format!("column {}{label} of `{name}` is NaN; give it a number", place + 1)))
-            }
+        match values[..columns.len()].iter().position(|value| value.is_nan()) {
+            Some(place) => Err(record.error(format!(
+                "column {} ({}) of `{name}` is NaN; give it a number",
+                place + 1,
+                columns[place]
+            ))),
             None => Ok(record),
         }
     };
-    field.rows.iter().map(check).collect()
+    field.matrix.each_row().map(check).collect()
 }
 
 pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>) -> Result<Case> {
     let field = |name: &str| {
         let cause = format!("there is no `mpc.{name}`: the file is cut off, or is not a MATPOWER case");
-        fields.get(name).ok_or_else(|| Error::in_file(file, cause))
+        fields.get(name)?.ok_or_else(|| Error::in_file(file, cause))
     };
-    let scalar = |field: &Field| match &field.rows[..] {
-        [row] if row.values.len() == 1 => row.values[0],
-        _ => f64::NAN,
-    };
-    if let Some(version) = fields.get("version").filter(|version| scalar(version) != 2.0) {
-        return Err(Error::at_line(
-            file,
-            version.line,
-            "only case format version 2 is read; convert it with `savecase`",
-        ));
-    }
-    let (bus_field, base_field) = (field("bus")?, field("baseMVA")?);
-    let base_mva = scalar(base_field);
+    let (bus_field, base_field, generator_field, branch_field) =
+        (field("bus")?, field("baseMVA")?, field("gen")?, field("branch")?);
+    let base_mva = base_field.matrix.number().unwrap_or(f64::NAN);
     if !(base_mva.is_finite() && base_mva > 0.0) {
         return Err(Error::at_line(
             file,
@@ -119,7 +104,7 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
         ));
     }
 
-    let buses = records(file, "bus", bus_field, BUS_COLUMNS)?.iter().map(bus).collect::<Result<Vec<_>>>()?;
+    let buses = records(file, "bus", &bus_field, BUS_COLUMNS)?.iter().map(bus).collect::<Result<Vec<_>>>()?;
     let mut bus_places = FxHashMap::default();
     for (place, bus) in buses.iter().enumerate() {
         if let Some(earlier) = bus_places.insert(bus.number, place) {
@@ -128,19 +113,19 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
         }
     }
 
-    let generator_records = records(file, "gen", field("gen")?, GENERATOR_COLUMNS)?;
+    let generator_records = records(file, "gen", &generator_field, GENERATOR_COLUMNS)?;
     let mut branches = Vec::new();
-    for record in records(file, "branch", field("branch")?, BRANCH_COLUMNS)? {
+    for record in records(file, "branch", &branch_field, BRANCH_COLUMNS)? {
         let ends = [record.bus("fbus", "branch", &bus_places)?, record.bus("tbus", "branch", &bus_places)?];
         if record.get("status") > 0.0 && ends.iter().all(|&end| !buses[end].isolated) {
             branches.push(branch(&record, ends)?);
         }
     }
 
-    let costs = costs(file, fields.get("gencost"), generator_records.len())?;
+    let costs = costs(file, fields.get("gencost")?, generator_records.len(), warnings)?;
     let generator = |(row, record): (usize, &Record)| {
         Ok(Generator {
-            line: record.row.line,
+            line: record.line,
             bus: record.bus("bus", "generator", &bus_places)?,
             in_service: record.get("status") > 0.0,
             real_limits: record.limits("Pmin", "Pmax"),
@@ -151,9 +136,6 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
     };
     let generators = generator_records.iter().enumerate().map(generator).collect::<Result<Vec<_>>>()?;
 
-    if let Some(lines) = fields.get("dcline").filter(|lines| !lines.rows.is_empty()) {
-        warnings.push(format!("{file}: line {}: {} DC lines are not modelled", lines.line, lines.rows.len()));
-    }
     let case = Case { name: file.into(), base_mva, buses, bus_places, generators, branches };
     case.check_limits()?;
     Ok(case)
@@ -165,7 +147,7 @@ fn bus(record: &Record) -> Result<Bus> {
         return Err(record.error(format!("the bus type is {kind}; expected 1, 2, 3 or 4")));
     }
     Ok(Bus {
-        line: record.row.line,
+        line: record.line,
         number: BusNumber(record.whole("bus_i")?),
         isolated: kind == 4,
         load: record.complex("Pd", "Qd")?,
@@ -195,28 +177,30 @@ fn branch(record: &Record, ends: [usize; 2]) -> Result<Branch> {
 }
 
 /// One cost for each generator's real power, then perhaps one for each one's reactive power.
-fn costs(file: &str, field: Option<&Field>, generators: usize) -> Result<Vec<Cost>> {
-    let Some(field) = field.filter(|field| !field.rows.is_empty()) else {
-        let cause = "the case has no generator costs; add `mpc.gencost`, with one row for each generator";
-        return if generators == 0 { Ok(Vec::new()) } else { Err(Error::in_file(file, cause)) };
+fn costs(file: &str, field: Option<Field>, generators: usize, warnings: &mut Vec<String>) -> Result<Vec<Cost>> {
+    let Some(field) = field.filter(|field| field.matrix.holds_numbers()) else {
+        warnings.push(format!("{file}: there are no generator costs (`mpc.gencost`), so this is a feasibility problem; if there should be, the file may be cut off"));
+        return Ok(vec![Cost::Polynomial(Vec::new()); generators]);
     };
-    let rows = field.rows.len();
+    let rows = field.matrix.each_row().len();
     if rows != generators && rows != 2 * generators {
         let cause = format!("`gencost` has {rows} rows for {generators} generators; expected one or two for each");
         return Err(Error::at_line(file, field.line, cause));
     }
-    records(file, "gencost", field, COST_COLUMNS)?.iter().map(cost).collect()
+    records(file, "gencost", &field, COST_COLUMNS)?.iter().map(cost).collect()
 }
 
 fn cost(record: &Record) -> Result<Cost> {
     let (model, count) = (record.whole("model")?, record.whole("n")? as usize);
-    let numbers =
-        |needed: usize| match record.row.values[COST_COLUMNS.len()..].get(..needed) {
-            Some(numbers) if numbers.iter().all(|number| number.is_finite()) => Ok(numbers),
-            Some(_) => Err(record.error("this cost holds an infinite number")),
-            None => Err(record
-                .error(format!("this row of `gencost` is too short: n = {count} needs {needed} numbers after it"))),
-        };
+    let numbers = |needed: usize| match record.values[COST_COLUMNS.len()..].get(..needed) {
+        Some(numbers) if numbers.iter().all(|number| number.is_finite()) => Ok(numbers),
+        Some(numbers) if numbers.iter().any(|number| number.is_infinite()) => {
+            Err(record.error("this cost holds an infinite number"))
+        }
+        _ => Err(record.error(format!(
+            "this row of `gencost` is too short, or holds NaN: n = {count} needs {needed} numbers after it"
+        ))),
+    };
     match model {
         1 => {
             let points = numbers(2 * count)?.as_chunks().0;

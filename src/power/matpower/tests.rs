@@ -9,8 +9,8 @@ fn bad_cases_name_their_line_and_cause() {
         ("\t7\t1\t40\t15", "\t7\t1\t40\t15\t0", "line 8: this row of `bus` has 14 columns"),
         ("\t40\t15", "\tNaN\t15", "line 8: column 3 (Pd) of `bus` is NaN"),
         ("\t40\t15", "\tInf\t15", "line 8: Pd is infinite"),
-        ("\t40\t15", "\t40/2\t15", "line 8: `40/2` in the table `bus` is not a plain number"),
-        ("\t40\t15", "\t40 - 15", "line 8: `-` in the table"),
+        ("\t40\t15", "\t4O\t15", "line 8: cannot read `O"),
+        ("\t40\t15", "\t40 - 15", "line 8: this row of `bus` is too short"),
         ("0.99", "0,99", "line 8: this row seems to have decimal commas"),
         ("\t99\t4", "\t7\t4", "line 11: duplicate bus 7: line 8"),
         ("\t3\t99", "\t3\t98", "line 26: this branch is on the unknown bus 98"),
@@ -18,13 +18,12 @@ fn bad_cases_name_their_line_and_cause() {
         ("0\t0.08", "0\t0", "line 22: this branch has zero impedance"),
         ("90\t10", "9\t10", "line 14: the minimum Pmin = 10 is above"),
         ("1.06\t0.94", "0.9\t0.94", "line 7: the minimum Vmin"),
-        ("mpc.gencost", "mpc.other", "no generator costs"),
         ("\t10\t100\t30", "\t30\t100\t30", "line 31: a piecewise-linear cost needs"),
-        ("= 50;", "= 50 * 2;", "line 5: `mpc.baseMVA = 50 * 2;` may change"),
-        ("mpc.gen = [", "mpc.bus(:, 3) = 0;\nmpc.gen = [", "line 13: `mpc.bus(:, 3) = 0;` may change"),
+        ("= 50;", "= base * 2;", "line 5: `base` is not"),
+        ("mpc.gen = [", "mpc.bus(:, PD) = 0;\nmpc.gen = [", "line 13: `PD` is not"),
         ("mpc.gen = [", "x = 1; mpc = scale(mpc);\nmpc.gen = [", "line 13: `mpc = scale(mpc);` may change"),
-        ("mpc.gen = [", "if 0\nmpc.gen = [", "line 13: `if 0` may change"),
-        ("];\nmpc.gen =", "]';\nmpc.gen =", "line 6: `mpc.bus = [` may change"),
+        ("mpc.gen = [", "while 0\nmpc.gen = [", "line 13: `while 0` may change"),
+        ("'2'", "'3'", "line 4: only case format versions 1 and 2"),
         ("function mpc = features", "<html>", "line 1: this is not a MATPOWER case"),
     ];
     for (old, new, expected) in edits {
@@ -35,9 +34,31 @@ fn bad_cases_name_their_line_and_cause() {
 }
 
 #[test]
-fn a_case_cut_anywhere_is_an_error() {
+fn a_case_cut_anywhere_is_an_error_or_is_warned_of() {
     for length in 0..FEATURES.rfind(']').unwrap() {
-        assert!(parse(&FEATURES[..length]).is_err(), "cut at {length}");
+        assert!(
+            warnings(&FEATURES[..length]).is_none_or(|warnings| warnings.contains("may be cut off")),
+            "cut at {length}"
+        );
+    }
+}
+
+fn warnings(content: &str) -> Option<String> {
+    let mut warnings = Vec::new();
+    super::read_case(&crate::io::text::Text::new("case.m", content), &mut warnings).ok().map(|_| warnings.join("\n"))
+}
+
+#[test]
+fn what_is_not_modelled_is_warned_of() {
+    assert_eq!(warnings(FEATURES).unwrap(), "");
+    for (extra, expected) in [
+        ("mpc.dcline = [10 7 1];", "line 38: DC lines are not modelled: `dcline`"),
+        ("mpc.reserves.req = 5;", "not modelled: `reserves`"),
+        ("mpc.branch(1:2, 13) = 30;", "2 branches' angle-difference limits"),
+        ("mpc.gen(1, 11:12) = [0 50];", "1 generators' capability curves"),
+        ("mpc.gencost = [];", "feasibility problem"),
+    ] {
+        assert!(warnings(&format!("{FEATURES}{extra}")).unwrap().contains(expected), "{extra}");
     }
 }
 
@@ -51,6 +72,8 @@ fn other_spellings_give_the_same_case() {
         FEATURES.replace("mpc", "grid"),
         FEATURES.replace("0.02\t", "+2E-2 "),
         FEATURES.to_owned() + extras,
+        FEATURES.replace("function mpc", "function [baseMVA, bus, gen, branch, areas, gencost]").replace("mpc.", ""),
+        FEATURES.replace("\t40\t15", "\t40000\t15") + "define_constants; mpc.bus(2, PD) = mpc.bus(2, PD) / 1e3;",
     ] {
         assert_eq!(parse(&respelt).unwrap(), parse(FEATURES).unwrap());
     }

@@ -1,0 +1,38 @@
+//! The languages that a lowered circuit is written in.
+
+use super::ionq_json::IonqJson;
+use super::{Lowering, Target};
+use crate::circuit::{Shape, Source};
+use crate::error::{Error, Result};
+use crate::qasm::{Version, Writer};
+use std::io::Write;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Language {
+    Qasm2,
+    Qasm3,
+    /// The body of a job for IonQ's API
+    IonqJson,
+}
+
+impl Language {
+    /// The target that was asked for, if this language can hold it, or else its usual one.
+    pub(crate) fn target(self, asked: Option<Target>) -> Result<Target> {
+        match (self, asked) {
+            (Self::IonqJson, None) => Ok(Target::IonqMs),
+            (Self::IonqJson, Some(target)) if !target.is_ionq() => {
+                Err(Error::usage("the format `ionq-json` holds only native gates; use `--target ionq-ms` or `ionq-zz`"))
+            }
+            (_, target) => Ok(target.unwrap_or(Target::CxRz)),
+        }
+    }
+
+    pub(crate) fn write(self, source: &dyn Source, shape: &Shape, lowering: Lowering, out: impl Write) -> Result<()> {
+        let version = match self {
+            Self::Qasm2 => Version::Two,
+            Self::Qasm3 => Version::Three,
+            Self::IonqJson => return lowering.run(source, shape, IonqJson::new(shape.qubits, out)?),
+        };
+        lowering.run(source, shape, Writer::new(version, &lowering.shape(shape), lowering.target.is_ionq(), out))
+    }
+}
