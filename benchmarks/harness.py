@@ -27,8 +27,9 @@ sys.path.append(str(ROOT / "tests/peers"))
 MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True)
+code = subprocess.call(sys.argv[1:])
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(code)
 """
 
 T = TypeVar("T")
@@ -44,13 +45,13 @@ class Run:
         return json.loads(self.output)
 
 
-def alqhd(*arguments: object, repeats: int = 1) -> Run:
+def alqhd(*arguments: object, repeats: int = 1, code: int = 0) -> Run:
     """The fastest of some whole runs, start-up and files included. Strings are split at spaces."""
     words = [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
     runs = []
     for _ in range(repeats):
         done = subprocess.run([sys.executable, "-S", "-c", MEASURE, ALQHD, *words], capture_output=True, text=True)
-        if done.returncode:
+        if done.returncode != code:
             sys.exit(done.stderr)
         seconds, kibibytes = done.stderr.split()[-2:]
         runs.append(Run(float(seconds), int(kibibytes) * 1024 / 1e6, done.stdout))

@@ -1,6 +1,7 @@
 """The parity method beside Qiskit's and pytket's synthesis of the same Pauli sum.
 
-Each peer runs in a process of its own, and is stopped after the seconds given as the argument.
+Each peer runs in a process of its own, and is stopped after the seconds given as the argument. It
+is then not tried on the larger sums.
 """
 
 import multiprocessing
@@ -56,20 +57,21 @@ PEERS: dict[str, Callable[[Any], int]] = {
 
 
 def main() -> None:
-    limit = float(sys.argv[1]) if sys.argv[1:] else 600.0
-    header("buses", "tool", "two-qubit gates", "seconds", "time over ours")
-    for buses in (2, 5):
-        path = SCRATCH / "parity.qasm"
-        ours = alqhd("compile --part potential --buses", buses, *PUBLISHED, "-o", path, repeats=5).seconds
-        row(buses, "alqhd", alqhd("count --format json", path).json()["two_qubit"], ours, 1)
-        strings = alqhd("hamiltonian --format json --buses", buses, *PUBLISHED).json()
-        for name, peer in PEERS.items():
+    limit, stopped = float(sys.argv[1]) if sys.argv[1:] else 600.0, set()
+    header("buses", "resolution", "tool", "two-qubit gates", "seconds", "time over ours")
+    for buses, resolution in ((2, 3), (5, 3), (2, 5), (5, 5)):
+        flags, path = [f"--buses {buses} --resolution {resolution}", *PUBLISHED], SCRATCH / "parity.qasm"
+        ours = alqhd("compile --part potential", *flags, "-o", path, repeats=5).seconds
+        row(buses, resolution, "alqhd", alqhd("count --format json", path).json()["two_qubit"], ours, 1)
+        strings = alqhd("hamiltonian --format json", *flags).json()
+        for name, peer in [peer for peer in PEERS.items() if peer[0] not in stopped]:
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 try:
                     seconds, gates = pool.apply_async(timed, (peer, strings)).get(limit)
-                    row(buses, name, gates, seconds, seconds / ours)
+                    row(buses, resolution, name, gates, seconds, seconds / ours)
                 except multiprocessing.TimeoutError:
-                    row(buses, name, "not finished", f"over {limit:.0f}", f"over {limit / ours:,.0f}")
+                    row(buses, resolution, name, "not finished", f"over {limit:.0f}", f"over {limit / ours:,.0f}")
+                    stopped.add(name)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@
 use std::fmt::Display;
 use std::io;
 
+const LONGEST_WORD: usize = 300;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -33,6 +35,9 @@ impl Error {
     }
 
     pub(crate) fn at_line(file: impl Display, line: usize, cause: impl Display) -> Self {
+        // A name in a user's file may be thousands of characters long.
+        let shorten = |word: &str| if word.len() > LONGEST_WORD { excerpt(word) } else { word.into() };
+        let cause = cause.to_string().split(' ').map(shorten).collect::<Vec<_>>().join(" ");
         Self::Input(format!("{file}: line {line}: {cause}"))
     }
 }

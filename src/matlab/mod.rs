@@ -19,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::io::text::Text;
 use indexmap::IndexMap;
 use scanner::Scanner;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 /// The most numbers that a file may write or compute. The largest public cases have a quarter of this.
@@ -46,6 +47,8 @@ struct Interpreter<'a> {
     scanner: Scanner<'a>,
     workspace: Workspace,
     constants: &'a [Constants],
+    /// Those that have had a field set. None may then be assigned as a whole.
+    structs: HashSet<&'a str>,
     /// The variable being assigned, for messages.
     target: &'a str,
     /// What `end` stands for in the innermost index.
@@ -64,6 +67,7 @@ pub(crate) fn run(text: &Text, constants: &[Constants]) -> Result<Workspace> {
         scanner: Scanner::new(text),
         workspace: Workspace { outputs: Vec::new(), variables: IndexMap::new() },
         constants,
+        structs: HashSet::new(),
         target: "",
         end: None,
         in_matrix: false,

@@ -116,18 +116,25 @@ impl<'a> Scanner<'a> {
         self.peek().is_some()
     }
 
-    pub(super) fn skip_statement(&mut self) -> Result<()> {
-        let (line, mut depth) = (self.line, 0usize);
+    /// Returns whether it names a function that could change any variable.
+    pub(super) fn skip_statement(&mut self) -> Result<bool> {
+        let (line, mut depth, mut evaluates) = (self.line, 0usize, false);
         while !self.ends_statement() || depth > 0 {
             // Straight after a value, an apostrophe transposes it.
             let follows_value =
                 || self.text[..self.at].ends_with(|c: char| c.is_ascii_alphanumeric() || ")]}._'".contains(c));
             match self.peek() {
                 None => {
-                    return Err(self.error(line, "the file ends before this statement's bracket closes; is it cut off?"));
+                    return Err(
+                        self.error(line, "the file ends before this statement's bracket closes; is it cut off?")
+                    );
                 }
                 Some(quote @ (b'\'' | b'"')) if quote == b'"' || !follows_value() => {
                     self.quoted()?;
+                    continue;
+                }
+                Some(letter) if letter.is_ascii_alphabetic() => {
+                    evaluates |= ["eval", "evalc", "evalin", "feval", "assignin"].contains(&self.name());
                     continue;
                 }
                 Some(b'(' | b'[' | b'{') => depth += 1,
@@ -136,7 +143,7 @@ impl<'a> Scanner<'a> {
             }
             self.advance();
         }
-        Ok(())
+        Ok(evaluates)
     }
 
     /// From an opening quote. A doubled quote stands for itself.

@@ -74,8 +74,13 @@ impl<'a> Interpreter<'a> {
                 "" if self.scanner.peek() == Some(b'[') => {
                     self.constants_by_name().ok_or_else(|| self.refusal(&start))?
                 }
-                word if HARMLESS.contains(&word) && !start.rest_of_line().contains("eval") => {
-                    self.scanner.skip_statement()?
+                word if HARMLESS.contains(&word)
+                    && !self.workspace.variables.contains_key(word)
+                    && !{ self.scanner }.take("=") =>
+                {
+                    if self.scanner.skip_statement()? {
+                        return Err(self.refusal(&start));
+                    }
                 }
                 "" => return Err(self.refusal(&start)),
                 word if OPENERS.contains(&word) => return Err(self.refusal(&start)),
@@ -145,31 +150,23 @@ impl<'a> Interpreter<'a> {
     }
 
     fn assignment(&mut self, name: &'a str, start: Scanner<'a>) -> Result<()> {
+        if self.structs.contains(name) {
+            return Err(self.refusal(&start));
+        }
+        self.structs.extend(name.split_once('.').map(|(owner, _)| owner));
         self.target = name;
-        let outcome = self.evaluate_assignment(name, start);
-        let prefix = format!("{name}.");
-        let is_struct = self.workspace.outputs == [name]
-            || (!name.contains('.') && self.workspace.variables.keys().take(256).any(|key| key.starts_with(&prefix)));
-        let error = match outcome {
-            _ if is_struct && self.workspace.variables.keys().any(|key| key.starts_with(&prefix)) => {
-                return Err(self.refusal(&start));
-            }
-            Ok(()) => return Ok(()),
-            Err(error) if self.is_past_limit => return Err(error),
-            Err(error) => error,
+        let mut after = self.scanner;
+        let error = match self.evaluate_assignment(name, start) {
+            Err(error) if !self.is_past_limit => error,
+            outcome => return outcome,
         };
         self.scanner = start;
-        self.scanner.skip_statement().map_err(|_| error.clone())?;
+        let evaluates = self.scanner.skip_statement().map_err(|_| error.clone())?;
         let text = self.scanner.since(&start);
-        let is_assignment = text.split_once('=').is_some_and(|(left, _)| {
-            left[name.len()..].trim_start().starts_with(['(', '{', '.']) || left.trim() == name
-        });
-        // A new struct's fields are set by later statements, so only an empty one is harmless.
-        let is_empty_struct = text.trim_end_matches([' ', '(', ')']).ends_with("struct");
-        if !is_assignment
-            || ["eval", "assignin"].iter().any(|call| text.lines().next().is_some_and(|line| line.contains(call)))
-            || (is_struct && !is_empty_struct)
-        {
+        let is_assignment = text.contains('=') && ["=", "(", "{", ".("].iter().any(|sign| after.take(sign));
+        // The result's fields are set by later statements, so it may only start as an empty struct.
+        let is_lost = self.workspace.outputs == [name] && !text.trim_end_matches([' ', '(', ')']).ends_with("struct");
+        if !is_assignment || evaluates || is_lost {
             return Err(self.refusal(&start));
         }
         self.workspace.variables.insert(name.into(), Variable { line: start.line, value: Err(error) });

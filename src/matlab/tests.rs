@@ -15,6 +15,7 @@ fn spaces_signs_and_powers_read_as_in_matlab() {
         ("x = [1 2; 3 4; 5 6]; x(x(:, 1) == 3, :) = []", 2, &[1.0, 2.0, 5.0, 6.0]),
         ("x = 1; x(2, 2) = 5", 2, &[1.0, 0.0, 0.0, 5.0]),
         ("x = 1; if 0, x = 2; elseif 1, x = 3; else, x = 4; end", 1, &[3.0]),
+        ("x = 1; names = {'eval'}; disp(x); format = 2; x = format", 1, &[2.0]),
         ("x = 1; y = mystery(x); if x, return; end, x = y", 1, &[1.0]),
     ] {
         let found = value(script).unwrap();
@@ -29,6 +30,7 @@ fn what_is_not_evaluated_spoils_all_that_depends_on_it() {
         ("x = 1;\nfor k = 1:2\nx = 2;\nend", "line 2: `for k = 1:2` may change"),
         ("x = 1;\nx += 1;", "line 2: `x += 1;` may change"),
         ("x = 1;\ny = evalc('x = 2');", "line 2"),
+        ("x = 1; s.a = 2;\ns = scaled(s);", "line 2: `s = scaled(s);` may change"),
         ("x = 1;\nload other", "line 2: `load other` may change"),
         ("x = [1 2; 3 4] * [1 2; 3 4];", "between matrices"),
         ("x = abs(sqrt(-1));", "complex"),

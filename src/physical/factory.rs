@@ -1,5 +1,4 @@
-//! T factories: rounds of 15-to-1 distillation, each at its own code distance (Beverland et al.,
-//! appendix C).
+//! T factories: rounds of 15-to-1 distillation, each at its own code distance.
 
 use super::Hardware;
 use serde::Serialize;

@@ -1,5 +1,4 @@
-//! A machine's gate times and error rates, and the surface code on it (Beverland et al., tables II
-//! and V).
+//! A machine's gate times and error rates, and the surface code on it.
 
 use crate::error::{Error, Result, unknown};
 use crate::io::text::Text;

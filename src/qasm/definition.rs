@@ -178,8 +178,11 @@ impl Reader<'_> {
             return Ok(());
         }
         Err(self.lexer.error_behind(format!(
-            "wrong number of arguments: `{}` takes {} parameters and {} qubits, not {parameters} and {qubits}",
-            gate.name, gate.parameters, gate.qubits
+            "wrong number of arguments: `{}` takes {} parameters and {} qubits, not {parameters} and {qubits}{}",
+            gate.name,
+            gate.parameters,
+            gate.qubits,
+            if parameters > gate.parameters { "; a number takes a decimal point, not a comma" } else { "" }
         )))
     }
 }

@@ -19,6 +19,11 @@ impl Provenance {
         Self { version: env!("CARGO_PKG_VERSION"), options, ..Self::default() }
     }
 
+    /// The input without its folders.
+    pub(super) fn input_name(&self) -> std::borrow::Cow<'_, str> {
+        std::path::Path::new(&self.input).file_name().unwrap_or_default().to_string_lossy()
+    }
+
     /// A CSV row, with this record at its end.
     pub(super) fn stamp(&self, mut row: Value) -> Value {
         let options = self.options.iter().filter_map(|(name, value)| Some(format!("{name}={}", value.as_str()?)));

@@ -11,7 +11,7 @@ impl Page for SolveReport {
     fn headline(&self) -> String {
         let mut text = format!(
             "{}: {} after {}, at an objective of {} with a violation of {}.",
-            self.provenance.input,
+            self.provenance.input_name(),
             if self.converged { "converged" } else { "not converged" },
             counted(self.alm_iterations, "round"),
             rounded(self.answer.objective, 10),

@@ -18,7 +18,9 @@ def test_a_two_bus_dispatch_equals_pypowers(tmp_path, line, flags):
     path = tmp_path / "case.m"
     path.write_text((ROOT / "data/two_bus.m").read_text().replace("0.04\t0.3\t0.02\t150", line))
     case = read_case(path)
-    case["gen"] = np.pad(case["gen"], ((0, 0), (0, 11)))
+    # PYPOWER ignores the cost of an only generator, so its copy gets an idle second one.
+    case["gen"], case["gencost"] = np.pad(case["gen"], ((0, 1), (0, 11))), np.pad(case["gencost"], ((0, 1), (0, 0)))
+    case["gen"][1, [0, 5, 6, 7]], case["gencost"][1, [0, 3]] = 1, [2, 3]
     expected, found = runopf(case, ppoption(VERBOSE=0, OUT_ALL=0)), report("solve", path, flags)
     assert expected["success"] and found["converged"] and found["dispatch"]["mismatch_pu"] < 1e-7
     assert found["objective"] == pytest.approx(expected["f"], rel=1e-5)

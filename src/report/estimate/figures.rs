@@ -68,7 +68,7 @@ pub(in crate::report) fn paper_plots(instances: &[&Instance]) -> Vec<Figure> {
     let method = instances.first().map_or(String::new(), |instance| label(instance.method));
     let plot = |file, title: &str, counts: [(&str, Count); 3], caption| {
         let [hard, others @ ..] = [0, 1, 2].map(|k| x.series(counts[k].0, k, instances, counts[k].1));
-        let series = others.into_iter().rev().chain(x.fitted(hard)).collect();
+        let series = x.fitted(hard).into_iter().chain(others).collect();
         x.figure(file, &format!("{title} ({method})"), "gates", series, caption)
     };
     vec![
@@ -171,7 +171,7 @@ impl EstimateReport {
         let svg = Chart {
             title: "Qubits against time",
             labels: ["seconds for one circuit", "physical qubits"],
-            is_log: [true; 2],
+            is_log: [true, false],
             series,
         }
         .svg();

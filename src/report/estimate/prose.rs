@@ -21,7 +21,7 @@ pub(super) fn headline(report: &EstimateReport) -> String {
         if fewest_t.buses > 0 { counted(fewest_t.buses, "bus") } else { counted(fewest_t.variables, "variable") };
     let mut text = format!(
         "{}: {scope} on {size}, {} at resolution {}, takes {}{} two-qubit gates ({}) or {} T gates ({})",
-        report.provenance.input,
+        report.provenance.input_name(),
         label(fewest_t.encoding),
         fewest_t.resolution,
         if fewest_t.counted == "bound" { "at most " } else { "" },

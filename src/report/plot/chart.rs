@@ -6,6 +6,7 @@ use super::{COLOURS, Canvas};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::report) enum Style {
     Joined,
+    /// Markers alone. They share the legend entry of the next series, which is their fit.
     Points,
     /// A line with no markers, for a fit or a reference.
     Dashed,
@@ -65,10 +66,17 @@ impl Chart<'_> {
             let pixels: Vec<_> = series.points.iter().filter_map(|&point| axis::place(&axes, point)).collect();
             series.draw(&mut canvas, &pixels, &pixels);
         }
-        self.series.retain(|series| series.style != Style::Bar);
-        let labels = self.series.iter().map(|series| series.label.as_str());
-        let end = canvas.legend(BELOW, labels, |canvas, k, [x, y]| {
-            self.series[k].draw(canvas, &[[x - 14.0, y], [x + 14.0, y]], &[[x, y]])
+        let entries: Vec<_> = self
+            .series
+            .split_inclusive(|series| series.style != Style::Points)
+            .filter(|entry| entry[0].style != Style::Bar)
+            .collect();
+        let labels: Vec<_> = entries
+            .iter()
+            .map(|entry| entry.iter().map(|series| &*series.label).collect::<Vec<_>>().join(": "))
+            .collect();
+        let end = canvas.legend(BELOW, labels.iter().map(String::as_str), |canvas, k, [x, y]| {
+            entries[k].iter().rev().for_each(|series| series.draw(canvas, &[[x - 14.0, y], [x + 14.0, y]], &[[x, y]]));
         });
         canvas.finish(self.title, end)
     }

@@ -91,7 +91,7 @@ impl Canvas {
     ) -> f64 {
         let (mut x, mut y) = (16.0, top);
         for (index, label) in labels.enumerate() {
-            let width = 48.0 + text_width(label);
+            let width = 58.0 + text_width(label);
             if x + width > WIDTH && x > 16.0 {
                 (x, y) = (16.0, y + 22.0);
             }
