@@ -73,7 +73,7 @@ fn fuzz(name: &str, seeds: &[&str], words: &str, target: impl Fn(Vec<u8>) -> Res
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| target(bytes.clone())));
         let message =
             outcome.unwrap_or_else(|_| panic!("{name} panicked on:\n{}", shown())).err().map(|error| error.to_string());
-        assert!(seconds.is_none() || began.elapsed().as_secs() < 20, "{name} stalled on:\n{}", shown());
+        assert!(seconds.is_none() || began.elapsed().as_secs() < 5, "{name} stalled on:\n{}", shown());
         assert!(
             message.as_ref().is_none_or(|text| text.contains(name) && text.len() < 2000),
             "{message:?} for:\n{}",

@@ -41,9 +41,7 @@ impl Factory {
     fn sized(hardware: &Hardware, stages: &[Stage], error: f64) -> Self {
         let (mut rounds, mut needed) = (stages.to_vec(), 1);
         for stage in rounds.iter_mut().rev() {
-            let is_enough =
-                |&units: &u128| too_few(units, needed, stage.failure) <= MOST_FAILURES / stages.len() as f64;
-            stage.units = (needed..).find(is_enough).unwrap_or(needed);
+            stage.units = units_for(needed, stage.failure, MOST_FAILURES / stages.len() as f64);
             needed = 15 * stage.units;
         }
         let with_units = |choice: usize| {
@@ -70,20 +68,15 @@ impl Factory {
 fn extend(hardware: &Hardware, wanted: f64, error: f64, stages: &mut Vec<Stage>, best: &mut Option<Factory>) {
     let least = stages.last().map_or(1, |stage| stage.code_distance);
     for code_distance in hardware.distances().filter(|&distance| distance >= least) {
-        // The first round has at least this many units, and every later round only adds.
-        let units = 15f64.powi(stages.len() as i32)
-            * 20.0
-            * Hardware::tile_qubits(stages.first().map_or(code_distance, |s| s.code_distance)) as f64;
-        if best.as_ref().is_some_and(|best| units * 11.0 * hardware.cycle_seconds(code_distance) > best.volume()) {
-            return;
-        }
         let clifford = hardware.logical_error(code_distance);
         let (failure, output) = (15.0 * error + 356.0 * clifford, 35.0 * error.powi(3) + 7.1 * clifford);
-        if failure >= 0.9 || output >= error {
+        if 356.0 * clifford > 0.2 || output >= error {
             continue;
         }
         stages.push(Stage { unit: "", code_distance, units: 0, failure });
-        if output <= wanted {
+        if best.as_ref().is_some_and(|best| least_volume(hardware, stages, output > wanted) > best.volume()) {
+            // Neither this factory nor any that goes on from it can win.
+        } else if output <= wanted {
             let factory = Factory::sized(hardware, stages, output);
             *best = Some(best.take().filter(|best| best.volume() <= factory.volume()).unwrap_or(factory));
         } else if stages.len() < MOST_ROUNDS {
@@ -94,6 +87,28 @@ fn extend(hardware: &Hardware, wanted: f64, error: f64, stages: &mut Vec<Stage>,
             return;
         }
     }
+}
+
+/// With just the units that the mean number of failures asks for, each as small and as quick as any.
+fn least_volume(hardware: &Hardware, stages: &[Stage], goes_on: bool) -> f64 {
+    let (mut needed, mut qubits, mut seconds) = (if goes_on { 15.0 } else { 1.0 }, 0f64, 0.0);
+    for stage in stages.iter().rev() {
+        let units = f64::floor(needed / (1.0 - stage.failure));
+        qubits = qubits.max(units * (UNITS[0].1 * Hardware::tile_qubits(stage.code_distance)) as f64);
+        seconds += UNITS[1].2 * hardware.cycle_seconds(stage.code_distance);
+        needed = 15.0 * units;
+    }
+    qubits * seconds
+}
+
+/// The fewest units of which `needed` succeed, but for a chance of `risk`.
+fn units_for(needed: u128, failure: f64, risk: f64) -> u128 {
+    let mean = needed as f64 / (1.0 - failure);
+    if mean > 500.0 {
+        // So many are normally distributed, and three deviations are safer than any risk asked for.
+        return (mean + 3.0 * (mean * failure / (1.0 - failure)).sqrt()).ceil() as u128;
+    }
+    (mean as u128..).find(|&units| too_few(units, needed, failure) <= risk).unwrap_or(needed)
 }
 
 /// The chance that fewer than `needed` of these units succeed.

@@ -115,6 +115,13 @@ mod tests {
     use super::*;
 
     #[test]
+    fn poor_t_states_take_more_rounds() {
+        let poor = Hardware { t_error: 0.049, ..Hardware::named("superconducting").unwrap() };
+        let factory = Factory::best(&poor, 1e-30).unwrap();
+        assert_eq!(serde_json::json!(factory)["rounds"].as_array().unwrap().len(), 4);
+    }
+
+    #[test]
     fn a_calculation_by_hand_holds_past_two_to_the_sixty_four() {
         // 230 tiles for 1e20 cycles may each fail with 2.2e-26: 0.03 * 0.1^25 does, at distance 49.
         let hardware = Hardware::named("superconducting").unwrap();

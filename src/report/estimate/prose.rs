@@ -5,6 +5,10 @@ use crate::estimate::{Instance, Workload};
 use crate::problem::Evolution;
 use crate::report::table::{counted, duration, grouped, label, rounded};
 
+fn briefly(count: u128) -> String {
+    if count < 10_000 { grouped(count) } else { rounded(count as f64, 3) }
+}
+
 pub(super) fn headline(report: &EstimateReport) -> String {
     let largest = || report.largest().map(|(_, instance)| instance);
     let (Some(fewest_t), Some(fewest_pairs)) =
@@ -25,22 +29,19 @@ pub(super) fn headline(report: &EstimateReport) -> String {
         label(fewest_t.encoding),
         fewest_t.resolution,
         if fewest_t.counted == "bound" { "at most " } else { "" },
-        rounded(fewest_pairs.two_qubit.total as f64, 3),
+        briefly(fewest_pairs.two_qubit.total),
         label(fewest_pairs.method),
-        rounded(fewest_t.t_with_setup as f64, 3),
+        briefly(fewest_t.t_with_setup),
         label(fewest_t.method)
     );
     if let Some((physical, hardware)) = fewest_t.physical.as_ref().zip(report.workload.hardware.as_ref()) {
-        let (qubits, time) = (rounded(physical.machine.qubits as f64, 3), duration(physical.machine.seconds));
+        let (qubits, time) = (briefly(physical.machine.qubits), duration(physical.machine.seconds));
         text += &format!(", which is {qubits} physical qubits for {time} on {} hardware", hardware.name);
     }
     if let Some(solve) = fewest_t.solve.filter(|solve| solve.circuits > 1) {
         let time = solve.seconds.map_or(String::new(), |seconds| format!(" and {}", duration(seconds)));
-        text += &format!(
-            "; a solve of {} such circuits takes {} T gates{time}",
-            grouped(solve.circuits),
-            rounded(solve.t as f64, 3)
-        );
+        text +=
+            &format!("; a solve of {} such circuits takes {} T gates{time}", grouped(solve.circuits), briefly(solve.t));
     }
     text + "."
 }
