@@ -1,7 +1,7 @@
 """The parity method beside Qiskit's and pytket's synthesis of the same Pauli sum.
 
-Each peer runs in a process of its own, and is stopped after the seconds given as the argument. It
-is then not tried on the larger sums.
+Each peer runs in a process of its own, and is stopped after the seconds given as the first argument.
+It is then not tried on the larger sums. Further arguments choose among the peers.
 """
 
 import multiprocessing
@@ -13,7 +13,7 @@ from typing import Any
 import pytket
 from harness import PUBLISHED, SCRATCH, alqhd, header, row, timed
 from pytket.circuit import PauliExpCommutingSetBox
-from pytket.passes import AutoRebase, DecomposeBoxes, FullPeepholeOptimise, GreedyPauliSimp, RemoveRedundancies
+from pytket.passes import AutoRebase, DecomposeBoxes, GreedyPauliSimp, RemoveRedundancies
 from pytket.pauli import Pauli
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
@@ -42,7 +42,7 @@ def by_pytket(greedy: bool, strings: Any) -> int:
         for _, qubits, weight in strings["terms"]
     ]
     circuit = pytket.Circuit(count).add_pauliexpcommutingsetbox(PauliExpCommutingSetBox(gadgets), list(range(count)))
-    passes = [GreedyPauliSimp(thread_timeout=10**6)] if greedy else [DecomposeBoxes(), FullPeepholeOptimise()]
+    passes = [GreedyPauliSimp(thread_timeout=10**6)] if greedy else [DecomposeBoxes()]
     for step in [*passes, AutoRebase({pytket.OpType.CX, pytket.OpType.TK1}), RemoveRedundancies()]:
         step.apply(circuit)
     return int(circuit.n_2qb_gates())
@@ -57,7 +57,8 @@ PEERS: dict[str, Callable[[Any], int]] = {
 
 
 def main() -> None:
-    limit, stopped = float(sys.argv[1]) if sys.argv[1:] else 600.0, set()
+    limit = float(sys.argv[1]) if sys.argv[1:] else 600.0
+    stopped = {name for name in PEERS if sys.argv[2:] and name not in sys.argv[2:]}
     header("buses", "resolution", "tool", "two-qubit gates", "seconds", "time over ours")
     for buses, resolution in ((2, 3), (5, 3), (2, 5), (5, 5)):
         flags, path = [f"--buses {buses} --resolution {resolution}", *PUBLISHED], SCRATCH / "parity.qasm"

@@ -23,8 +23,19 @@ def main() -> None:
     job(f"`{bound}`, ACTIVSg70k, every method", bound, CASES / "case_ACTIVSg70k.m")
 
     for buses in (7_000, 22_000, 70_000):
-        job(f"`estimate --method parity --buses {buses}`, ACTIVSg70k", "estimate --method parity --buses", buses, CASES / "case_ACTIVSg70k.m")
-    job("`estimate --buses all --method parity --out DIR`, Texas7k", "estimate --buses all --method parity", TEXAS7K, "--out", SCRATCH)
+        job(
+            f"`estimate --method parity --buses {buses}`, ACTIVSg70k",
+            "estimate --method parity --buses",
+            buses,
+            CASES / "case_ACTIVSg70k.m",
+        )
+    job(
+        "`estimate --buses all --method parity --out DIR`, Texas7k",
+        "estimate --buses all --method parity",
+        TEXAS7K,
+        "--out",
+        SCRATCH,
+    )
 
     path = SCRATCH / "potential.qasm"
     written = alqhd("compile --method ladder --part potential --buses 198", *PUBLISHED, "-o", path)

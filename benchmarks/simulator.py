@@ -46,7 +46,7 @@ def qulacs_seconds(circuit: QuantumCircuit, block: int) -> float:
         if gate.name == "cx":
             built.add_CNOT_gate(*qubits)
         elif gate.name == "rz":
-            built.add_RotZ_gate(*qubits, gate.params[0])
+            built.add_RotZ_gate(qubits[0], gate.params[0])
         elif gate.name == "cp":
             phase = qulacs.gate.DenseMatrix(qubits[1], np.diag([1, np.exp(1j * gate.params[0])]))
             phase.add_control_qubit(qubits[0], 1)

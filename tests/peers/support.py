@@ -70,4 +70,5 @@ def distance_up_to_phase(a: NDArray[np.complex128], b: NDArray[np.complex128]) -
 def as_toml(problem: Any, scale: float) -> str:
     """One of `tests/data/standard_problems.json`, with its objective scaled."""
     bounds = "".join(f"{name} = {box}\n" for name, box in zip("xyz", problem["bounds"], strict=False))
-    return f'minimize = "{scale}*({problem["minimize"]})"\nsubject_to = {json.dumps(problem.get("subject_to", []))}\n[variables]\n{bounds}'
+    objective, constraints = f"{scale}*({problem['minimize']})", json.dumps(problem.get("subject_to", []))
+    return f'minimize = "{objective}"\nsubject_to = {constraints}\n[variables]\n{bounds}'

@@ -22,8 +22,10 @@ MISPLACED = """() => [...document.querySelectorAll('svg')].flatMap(svg => {
 })"""
 
 TABLES = """() => Object.fromEntries([...document.querySelectorAll('section:has(table)')].map(section => {
-    const [header, ...rows] = [...section.querySelectorAll('tr')].map(row => [...row.cells].map(cell => cell.textContent));
-    return [section.querySelector('h2').textContent, rows.map(row => Object.fromEntries(row.map((c, k) => [header[k], c])))];
+    const cells = row => [...row.cells].map(cell => cell.textContent);
+    const [header, ...rows] = [...section.querySelectorAll('tr')].map(cells);
+    const named = row => Object.fromEntries(row.map((cell, k) => [header[k], cell]));
+    return [section.querySelector('h2').textContent, rows.map(named)];
 }))"""
 
 

@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit.random import random_circuit as random_dynamic_circuit
 from qiskit_aer import AerSimulator
-from support import alqhd, random_circuit, report
+from support import ROOT, alqhd, random_circuit, report
 
 AER = AerSimulator(method="statevector", seed_simulator=1)
 
@@ -49,3 +49,11 @@ def test_dynamic_circuits_give_aers_distribution(tmp_path, seed):
     ours = report("simulate --shots 20000", tmp_path / "c.qasm")["counts"]
     theirs = AER.run(transpile(circuit, AER, optimization_level=0), shots=20000).result().get_counts()
     assert sum(abs(ours.get(key, 0) - theirs.get(key, 0)) for key in {*ours, *theirs}) < 0.05 * 20000
+
+
+def test_the_manuals_hand_off_to_qiskit_works(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    alqhd("compile ackley --resolution 4 --steps 3 -o run.qasm")
+    names = {}
+    exec((ROOT / "docs/commands.md").read_text().split("```python")[1].split("```")[0], names)
+    assert all(bits[:4].count("1") == bits[4:].count("1") == 1 for bits in names["counts"]) and names["counts"]
