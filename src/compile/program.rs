@@ -6,7 +6,7 @@ use super::lookup::{self, Lookup};
 use super::stages::{self, Stage};
 use super::{Method, Recipe, ladder, parity, walsh};
 use crate::circuit::{Bit, BitRegister, MOST_WIRES, Op, Part, Qubit, Shape, Sink, Source};
-use crate::encoding::{Basis, Hamiltonian};
+use crate::encoding::{Basis, Encoding, Hamiltonian};
 use crate::error::{Error, Result};
 use crate::io::progress::Progress;
 use crate::problem::{Evolution, Problem};
@@ -98,8 +98,25 @@ impl<'a> Program<'a> {
     pub(crate) fn rounding_loss(&self) -> f64 {
         let ([potential, kinetic], registers) = (stages::total_times(self.recipe.evolution), &self.recipe.registers);
         let largest_energy = 2.0 * (registers.count * registers.resolution.pow(2)) as f64;
-        f64::EPSILON
-            * (potential * self.problem.potential.term_magnitude(&self.problem.variables) + kinetic * largest_energy)
+        f64::EPSILON * (potential * self.magnitude() + kinetic * largest_energy)
+    }
+
+    /// The size of the numbers whose rounding reaches the phases.
+    fn magnitude(&self) -> f64 {
+        let (potential, variables) = (&self.problem.potential, &self.problem.variables);
+        let plain = potential.term_magnitude(variables);
+        if (self.recipe.method, self.recipe.registers.encoding) != (Method::Ladder, Encoding::OneHot) {
+            return plain;
+        }
+        // A function of one register becomes a constant r / 2 times its size and r strings of half its
+        // size, which largely cancel. Their roundings add up at random; this takes four deviations.
+        let r = self.recipe.registers.resolution as f64;
+        let squares = potential.magnitudes(variables).zip(potential.supports());
+        plain
+            + 4.0
+                * squares
+                    .map(|(size, support)| size * (r * (r + 1.0) / 4.0).powf(support.len() as f64 / 2.0))
+                    .fold(0.0, f64::hypot)
     }
 
     /// The units that one pass over the circuit reports to its progress bar.

@@ -61,6 +61,11 @@ impl Potential {
     /// A bound on the sum of the terms' magnitudes anywhere in the box, plus the tables' sizes at a few
     /// corners. Rounding errors scale with it.
     pub(crate) fn term_magnitude(&self, variables: &[Variable]) -> f64 {
+        self.magnitudes(variables).sum()
+    }
+
+    /// The same for each summand: the terms, then the tables.
+    pub(crate) fn magnitudes(&self, variables: &[Variable]) -> impl Iterator<Item = f64> {
         let largest = |factor: &Factor| {
             let variable = &variables[factor.variable.index()];
             variable.lower.abs().max(variable.upper.abs()).powi(factor.power.into())
@@ -74,8 +79,9 @@ impl Potential {
             };
             (0..4).map(corner).filter(|value| value.is_finite()).fold(0.0, |size, value| value.abs().max(size))
         };
-        let terms = self.terms.iter().map(|term| term.magnitude * term.factors.iter().map(largest).product::<f64>());
-        terms.chain(self.tables.iter().map(at_corners)).sum()
+        let terms =
+            self.terms.iter().map(move |term| term.magnitude * term.factors.iter().map(largest).product::<f64>());
+        terms.chain(self.tables.iter().map(at_corners))
     }
 
     /// The summands as ordinary expressions, each real.
