@@ -20,6 +20,7 @@ fn the_installed_binary_runs_from_an_empty_directory() {
         let mut command = Command::new(env!("CARGO"));
         // Unoptimised, for the time's sake. With no C compiler to be found, a dependency on one would fail.
         command.args(arguments.split(' ')).env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_PROFILE_DEV_DEBUG", "0");
+        command.args(["--config", "profile.dev.package.'*'.opt-level=0"]);
         command.envs([("CC", "none"), ("CXX", "none")]).arg("--target-dir").arg(&build).current_dir(project_file(""));
         command
     };
