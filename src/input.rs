@@ -3,7 +3,7 @@
 use crate::encoding::{Encoding, Registers, count_coupled_sets};
 use crate::error::{Error, Result};
 use crate::formula::{Formulas, read_problem};
-use crate::io::text::{Origin, Text};
+use crate::io::text::{Origin, Text, is_bare_name};
 use crate::power::{BusNumber, BusOrder, Case, Network, Scope, penalised_acopf, read_case};
 use crate::problem::{Constrained, Penalty, Problem, Variables};
 use std::path::Path;
@@ -33,7 +33,7 @@ impl Input {
     pub(crate) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
         match EXAMPLES.into_iter().find(|(name, _)| path.as_os_str() == *name) {
             Some((name, content)) => Self::parse(&Text::new(name, content), warnings),
-            None if path.extension().is_none() && path != Path::new("-") && !path.exists() => {
+            None if is_bare_name(path) => {
                 let names = EXAMPLES.map(|example| example.0).join(", ");
                 Err(Error::in_file(
                     path.display(),

@@ -120,12 +120,11 @@ fn report(arguments: &Arguments, settings: Settings, provenance: Provenance) -> 
     let instances = estimate(&jobs, settings, &workload)?;
     let mut report =
         EstimateReport::new(provenance.of(origin), accuracy, jobs[0].recipe.evolution, workload, instances);
-    let Some(mut folder) = folder else { return Ok(report) };
+    let Some(folder) = folder else { return Ok(report) };
 
     let largest: Vec<_> = report.largest().map(|(index, instance)| (jobs[index].recipe, instance)).collect();
     let model = jobs[report.largest().next().map_or(0, |(index, _)| index)].model;
     (report.breakdown, report.topology) =
         (Breakdown::all(model, &largest), model.network.as_ref().map(|network| network.topology()));
-    report.publish(&mut folder)?;
-    folder.close().map(|()| report)
+    report.publish(folder).map(|()| report)
 }

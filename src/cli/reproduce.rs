@@ -27,12 +27,11 @@ pub(super) fn run(Arguments { case, out, report }: Arguments, seed: u64, provena
     let work = || {
         let mut warnings = Vec::new();
         let input = Input::read(case.as_deref().unwrap_or(Path::new(DEFAULT_CASE)), &mut warnings)?;
-        let mut folder = Folder::open(&out, ReproduceReport::files())?;
+        let folder = Folder::open(&out, ReproduceReport::files())?;
         let reproduction = Reproduction::compute(&input, seed, &mut warnings)?;
         warnings.into_iter().for_each(warn);
         let report = ReproduceReport { provenance: provenance.of(input.origin), reproduction };
-        report.publish(&mut folder)?;
-        folder.close().map(|()| report)
+        report.publish(folder).map(|()| report)
     };
     report.deliver(work).map(drop)
 }

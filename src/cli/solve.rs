@@ -117,7 +117,7 @@ fn report(arguments: &Arguments, seed: u64, provenance: Provenance) -> Result<So
     let polished = arguments.polish.then(|| polish(&problem, &finished.answer, settings.tolerance, &mut seeded(seed)));
     let dispatch = task.network.map(|network| network.dispatch(&finished.answer.point()));
     let report = SolveReport::new(provenance.of(task.origin), settings, finished, polished, baselines, dispatch);
-    folder.map_or(Ok(()), |mut folder| report.publish(&mut folder).and_then(|()| folder.close()))?;
+    folder.map_or(Ok(()), |folder| report.publish(folder))?;
     Ok(report)
 }
 

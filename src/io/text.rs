@@ -78,6 +78,11 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether it names no file and has no extension, and so was likely meant as a built-in name.
+pub(crate) fn is_bare_name(path: &Path) -> bool {
+    path.extension().is_none() && !is_standard_input(path) && !path.exists()
+}
+
 pub(crate) fn display_name(path: &Path) -> String {
     if is_standard_input(path) { "standard input".into() } else { path.display().to_string() }
 }

@@ -1,7 +1,7 @@
 //! A machine's gate times and error rates, and the surface code on it.
 
 use crate::error::{Error, Result, unknown};
-use crate::io::text::Text;
+use crate::io::text::{Text, is_bare_name};
 use crate::io::toml::{Toml, number};
 use serde::Serialize;
 use std::path::Path;
@@ -49,7 +49,7 @@ impl Hardware {
             Some((_, [gate, measurement, error, t])) => {
                 Ok(Self::new(name, [gate, gate, measurement, error, error, error, t, LARGEST_DISTANCE.into()]))
             }
-            None if Path::new(name).extension().is_none() && name != "-" && !Path::new(name).exists() => {
+            None if is_bare_name(Path::new(name)) => {
                 Err(Error::input(unknown("hardware profile", name, PROFILES.iter().map(|profile| profile.0))))
             }
             None => Self::read(&Text::read(Path::new(name))?),

@@ -27,13 +27,6 @@ pub(crate) struct Topology {
     pub(crate) branches: Vec<[usize; 2]>,
 }
 
-fn free(quantities: impl IntoIterator<Item = Quantity>) -> VariableSet {
-    let id = |quantity| if let Quantity::Free(id) = quantity { Some(id) } else { None };
-    let mut set: VariableSet = quantities.into_iter().filter_map(id).collect();
-    set.sort_unstable();
-    set
-}
-
 impl Network {
     /// Groups of summands, each with its source, its bus and its summands' variables. Terms in the
     /// voltages alone serve both balances, and the reference angle counts as real power.
@@ -42,10 +35,10 @@ impl Network {
         let mut groups = vec![(Source::Cost, 0, Vec::new())];
         for unit in &self.generators {
             for (output, source) in [(unit.real, Source::RealPower), (unit.reactive, Source::ReactivePower)] {
-                free([output]).into_iter().for_each(|id| outputs[id.index()] = Some((source, unit.bus)));
+                Quantity::variables([output]).into_iter().for_each(|id| outputs[id.index()] = Some((source, unit.bus)));
             }
         }
-        for set in self.costs.iter().map(|(output, _)| free([*output])) {
+        for set in self.costs.iter().map(|(output, _)| Quantity::variables([*output])) {
             groups.extend(
                 set.first().and_then(|id| outputs[id.index()]).map(|(_, bus)| (Source::Cost, bus, vec![set.clone()])),
             );
@@ -63,7 +56,9 @@ impl Network {
             }
         }
         for line in self.lines.iter().filter(|line| line.rating.is_some()) {
-            let set = free(line.ends.into_iter().flat_map(|end| [self.buses[end].magnitude, self.buses[end].angle]));
+            let set = Quantity::variables(
+                line.ends.into_iter().flat_map(|end| [self.buses[end].magnitude, self.buses[end].angle]),
+            );
             groups.extend(line.ends.map(|bus| (Source::LineLimits, bus, vec![set.clone()])));
         }
         groups

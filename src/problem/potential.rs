@@ -17,13 +17,7 @@ impl Table {
         arguments: [Quantity; N],
         formula: impl Fn([f64; N]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        let free = arguments.iter().filter_map(|argument| match argument {
-            Quantity::Free(id) => Some(*id),
-            Quantity::Fixed(_) => None,
-        });
-        let mut variables: VariableSet = free.collect();
-        variables.sort_unstable();
-        variables.dedup();
+        let variables = Quantity::variables(arguments);
         let local = arguments.map(|argument| match argument {
             Quantity::Free(id) => Quantity::Free(VariableId(variables.partition_point(|&v| v < id) as u32)),
             fixed => fixed,

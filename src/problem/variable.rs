@@ -53,6 +53,15 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
+    /// The variables among these.
+    pub(crate) fn variables(quantities: impl IntoIterator<Item = Self>) -> VariableSet {
+        let id = |quantity| if let Self::Free(id) = quantity { Some(id) } else { None };
+        let mut set: VariableSet = quantities.into_iter().filter_map(id).collect();
+        set.sort_unstable();
+        set.dedup();
+        set
+    }
+
     pub(crate) fn at(self, point: &[f64]) -> f64 {
         match self {
             Self::Free(id) => point[id.index()],

@@ -36,7 +36,8 @@ pub(crate) trait Page: Report + Sized {
         REPORTS.iter().chain(Self::FIGURES).map(|&name| name.into())
     }
 
-    fn publish(&self, folder: &mut Folder) -> Result<()> {
+    /// Writes its files, and closes the folder.
+    fn publish(&self, mut folder: Folder) -> Result<()> {
         let sections = self.sections();
         for section in &sections {
             let Section::Figures(_, figures) = section else { continue };
@@ -48,7 +49,8 @@ pub(crate) trait Page: Report + Sized {
         folder.write(REPORTS[1], |out| self.write(Format::Csv, out))?;
         folder.write(REPORTS[2], |out| {
             Ok(out.write_all(html(&self.headline(), &sections, self.provenance()).as_bytes())?)
-        })
+        })?;
+        folder.close()
     }
 }
 
