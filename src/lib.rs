@@ -58,8 +58,10 @@ pub use qhd::compile::Method;
 pub use qhd::decode::{Decoded, Point};
 pub use qhd::estimate::{CircuitCost, FileCounts, OptimisedCounts, Split};
 pub use qhd::evolution::{Kinetic, Order, ScheduleKind};
-pub use qhd::solve::sampled::{Cost, Largest};
-pub use qhd::solve::{Answer, Baseline, ClassicalHelp, PendingCircuit, SamplerKind, Stop};
+pub use qhd::solve::sampled::{Cost, Largest, RunSummary};
+pub use qhd::solve::{
+    Answer, Baseline, ClassicalHelp, PendingCircuit, SamplerKind, Stop, StrategyKind, WholeRuns,
+};
 pub use qhd::verify::Verdict;
 pub use report::{
     DecodeReport, EstimateReport, Format, MixtureEntry, Report, ReproduceReport, Rotation,

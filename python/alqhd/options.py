@@ -123,7 +123,9 @@ class VerifyOptions(EvolutionOptions, total=False):
 
 
 class SolveOptions(LongOptions, MachineOptions, ServiceOptions, total=False):
-    sampler: Literal["grid", "circuit", "uniform", "files", "none"] | SamplerFunction | QiskitSampler
+    strategy: Literal["blocks", "whole"]
+    contraction: float
+    sampler: Literal["grid", "circuit", "semiclassical", "uniform", "files", "none"] | SamplerFunction | QiskitSampler
     circuit_format: Language
     bit_order: BitOrder
     shots: int

@@ -127,7 +127,14 @@ class Solution(Result):
     newton: Record
     alm_iterations: int
     rho: float
+    strategy: str
     sampler: str
+    runs: list[Record]
+    failed_shots: int
+    rejected_runs: int
+    unvouched_rounds: list[int]
+    accuracy: float
+    classical_seconds: float
     cost: Cost
     largest: Largest
     physical: Machine

@@ -277,6 +277,12 @@ def test_progress_is_heard_and_a_warning_can_be_an_error(tmp_path):
         alqhd.Problem.open("ACTIVSg2000").compile()
 
 
+def test_a_solve_on_every_variable():
+    found = alqhd.Problem.open("two-bus").solve(strategy="whole", contraction=20)
+    assert (found.strategy, found.sampler, found.converged) == ("whole", "semiclassical", True)
+    assert found.cost.steps == sum(run.steps for run in found.runs)
+
+
 def test_a_function_and_qiskits_samplers_run_a_solve(tmp_path):
     problem, seeds, batches = alqhd.Problem.open("two-bus"), itertools.count(1), []
 

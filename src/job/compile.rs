@@ -156,12 +156,8 @@ impl CompileRequest {
     }
 
     pub(crate) fn execute(&self, stream: &mut dyn Write) -> Result<Report<CompileReport>> {
-        let method = self
-            .method
-            .or(self.model.needed_method())
-            .unwrap_or(Method::DEFAULT);
         let target = self.destination.target()?;
-        self.evolution.check()?;
+        self.evolution.check(&self.model)?;
         let mut output = Destination::open(self.destination.output.as_deref(), stream)?;
         let layout_path = self
             .destination
@@ -173,6 +169,10 @@ impl CompileRequest {
             .map(|path| Output::open(Some(&path)))
             .transpose()?;
         let loaded = self.model.load_single()?;
+        let method = self
+            .method
+            .or(loaded.needed_method())
+            .unwrap_or(Method::DEFAULT);
         let synthesiser = check::synthesiser(self.evolution.synthesis, self.seed, target);
         self.evolution.warn_of_idle_flags(&self.model);
         warn_of_idle_accuracy(&self.evolution, method, target);
@@ -210,7 +210,7 @@ impl CompileRequest {
         let used = Self {
             method: Some(method),
             model: loaded.used,
-            evolution: self.evolution.used(plan.options.evolution),
+            evolution: self.evolution.used(&plan.options),
             destination: self.destination.used()?,
             seed: lowering.draws().then_some(synthesiser.seed),
         };

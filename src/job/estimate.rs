@@ -137,7 +137,7 @@ impl EstimateRequest {
     }
 
     pub(super) fn settings(&self) -> Result<CountSettings> {
-        self.evolution.check()?;
+        self.evolution.check(&self.model)?;
         self.accuracies
             .iter()
             .try_for_each(|&accuracy| check::accuracy(Some(accuracy)).map(drop))?;
@@ -196,12 +196,8 @@ impl EstimateRequest {
         Ok(settings)
     }
 
-    fn methods(&self) -> IndexSet<Method> {
-        if let Some(needed) = self
-            .model
-            .needed_method()
-            .filter(|_| self.method.is_empty())
-        {
+    fn methods(&self, loaded: &Loaded) -> IndexSet<Method> {
+        if let Some(needed) = loaded.needed_method().filter(|_| self.method.is_empty()) {
             IndexSet::from([needed])
         } else if self.method.is_empty() {
             let suits = |method: &Method| method.drops_terms() || !self.model.drops_terms();
@@ -231,10 +227,9 @@ impl EstimateRequest {
 
     /// One for each penalty, accuracy, model and method.
     pub(super) fn plans<'a>(&self, loaded: &'a Loaded) -> Result<Vec<CircuitPlan<'a>>> {
-        let accuracies = if self.accuracies.is_empty() {
-            &[self.evolution.accuracy()][..]
-        } else {
-            &self.accuracies
+        let accuracies: Vec<Option<f64>> = match self.accuracies.is_empty() {
+            true => vec![self.evolution.accuracy],
+            false => self.accuracies.iter().copied().map(Some).collect(),
         };
         let mut plans = Vec::new();
         for models in loaded.models.chunk_by(|a, b| a.rho == b.rho) {
@@ -242,13 +237,13 @@ impl EstimateRequest {
                 .iter()
                 .map(|model| self.evolution.evolution(model))
                 .collect::<Result<_>>()?;
-            for &accuracy in accuracies {
+            for &accuracy in &accuracies {
                 let options = EvolutionOptions {
-                    accuracy: Some(accuracy),
+                    accuracy,
                     ..self.evolution.clone()
                 };
                 for (model, &evolution) in models.iter().zip(&evolutions) {
-                    for method in self.methods() {
+                    for method in self.methods(loaded) {
                         plans.push(options.plan(model, evolution, method)?);
                     }
                 }
@@ -259,7 +254,7 @@ impl EstimateRequest {
 
     /// The options that decide the circuits, with no default left open.
     pub(super) fn circuits_used(&self, loaded: &Loaded, plans: &[CircuitPlan]) -> Self {
-        let mut evolution = self.evolution.used(plans[0].options.evolution);
+        let mut evolution = self.evolution.used(&plans[0].options);
         evolution.accuracy = evolution.accuracy.filter(|_| self.accuracies.is_empty());
         // The error gives each model steps of its own, which its instance gives.
         if self.evolution.trotter_error.is_some() {
@@ -272,7 +267,7 @@ impl EstimateRequest {
             .filter(|_| loaded.models.len() == 1)
             .or(self.evolution.scale);
         Self {
-            method: self.methods().into_iter().collect(),
+            method: self.methods(loaded).into_iter().collect(),
             rhos: self.rhos.clone(),
             accuracies: self.accuracies.clone(),
             model: loaded.used.clone(),
@@ -283,8 +278,8 @@ impl EstimateRequest {
 
     fn warn_of_idle_flags(&self, settings: CountSettings, plans: &[CircuitPlan]) {
         self.evolution.warn_of_idle_flags(&self.model);
-        for method in self.methods() {
-            self.model.warn_if_nothing_drops(method);
+        for plan in plans {
+            self.model.warn_if_nothing_drops(plan.options.method);
         }
         no_effect(
             self.model.drops_terms() && settings.bound,

@@ -6,6 +6,7 @@ use super::{Assignment, Start, keywords};
 use crate::circuit::synthesis::Synthesis;
 use crate::model::encoding::{Encoding, deviation};
 use crate::model::input::{DropError, EncodedProblem};
+use crate::model::problem::{MOST_RUN_STEPS, WholeRun};
 use crate::qhd::compile::{CircuitOptions, Method, phase_rounding};
 use crate::qhd::estimate::CircuitPlan;
 use crate::qhd::evolution::{Evolution, Kinetic, Order, Schedule, ScheduleKind, Weights};
@@ -15,7 +16,7 @@ use crate::support::error::{Error, Result};
 use crate::support::remedy::{Remedy, Setting};
 use serde::{Deserialize, Serialize};
 
-pub(super) const MOST_STEPS: u64 = 1_000_000_000;
+const NEEDS_STEPS: &str = "`--part run` needs `--steps N`";
 
 /// How much of QHD a circuit holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -124,9 +125,9 @@ impl EvolutionOptions {
     }
 
     /// Checks the flags' values, before any file is read.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check(&self, model: &super::ModelOptions) -> Result<()> {
         check::finite("--tau", self.tau)?;
-        check::within("--steps", self.steps, 1..=MOST_STEPS)?;
+        check::within("--steps", self.steps, 1..=MOST_RUN_STEPS)?;
         check::positive("--time", self.time)?;
         check::positive("--offset", self.offset)?;
         check::positive("--scale", self.scale)?;
@@ -155,9 +156,8 @@ impl EvolutionOptions {
             "--trotter-error chooses the steps of a whole run under qhd-c; drop --part and --schedule"
         } else if !is_run && (self.has_packets() || self.start.is_some()) {
             "--start, --centre and --width belong to a whole run; add `--steps N`"
-        } else if is_run && self.steps.is_none() && self.trotter_error.is_none() && !self.is_ramp()
-        {
-            "`--part run` needs `--steps N`"
+        } else if self.lacks_steps() && model.round.is_none() {
+            NEEDS_STEPS
         } else if is_run && self.tau.is_some() {
             "a whole run takes its times from --time and --steps; drop --tau"
         } else if !is_run && self.steps.is_some() {
@@ -212,8 +212,35 @@ impl EvolutionOptions {
         )
     }
 
-    pub(super) fn accuracy(&self) -> f64 {
-        self.accuracy.unwrap_or(CircuitOptions::DEFAULT_ACCURACY)
+    fn lacks_steps(&self) -> bool {
+        self.part() == Part::Run
+            && self.steps.is_none()
+            && self.trotter_error.is_none()
+            && !self.is_ramp()
+    }
+
+    /// The run of the model's saved round, unless a flag asks for another run on its registers.
+    fn saved_run<'a>(&self, model: &'a EncodedProblem) -> Option<&'a WholeRun> {
+        let run = model.run.as_deref().filter(|_| self.part() == Part::Run)?;
+        let asks_for_another = self.steps.is_some_and(|steps| steps != run.steps)
+            || self
+                .trotter_error
+                .or(self.time)
+                .or(self.offset)
+                .or(self.scale)
+                .is_some()
+            || self.schedule.is_some()
+            || self.start.is_some()
+            || self.has_packets()
+            || self.order == Some(Order::Second)
+            || self.kinetic == Some(Kinetic::Difference)
+            || model.registers.encoding != Encoding::Binary;
+        if asks_for_another {
+            warn(
+                "the flags ask for another run than the round's own, so only its F and its registers are used",
+            );
+        }
+        (!asks_for_another).then_some(run)
     }
 
     pub(super) fn evolution(&self, model: &EncodedProblem) -> Result<Evolution> {
@@ -237,6 +264,12 @@ impl EvolutionOptions {
 
     fn schedule_for(&self, model: &EncodedProblem, order: Order) -> Result<Schedule> {
         let registers = &model.registers;
+        if let Some(run) = self.saved_run(model) {
+            return Ok(Schedule::of_a_whole_run(run));
+        }
+        if self.lacks_steps() {
+            return Err(Error::usage(NEEDS_STEPS));
+        }
         if self.is_ramp() {
             let scale = self.scale.unwrap_or_else(|| deviation_of(model));
             return Ok(Schedule::ramp(
@@ -264,12 +297,12 @@ impl EvolutionOptions {
         let commutators = Commutators::of(model, self.kinetic.unwrap_or_default());
         let commutators = commutators.ok_or_else(|| Error::input("F has a term whose changes cannot be bounded on this grid, so the Trotter error has no bound; use --steps"))?;
         let needed = match commutators.fewest_steps(error, order, of_steps) {
-            Some(steps @ ..=MOST_STEPS) => return Ok(of_steps(steps)),
+            Some(steps @ ..=MOST_RUN_STEPS) => return Ok(of_steps(steps)),
             Some(steps) => format!("{:.2e}", steps as f64),
             None => "over 1e18".into(),
         };
         let cause = format!(
-            "the bound needs {needed} steps for a Trotter error of {error:e}, and a run may have at most {MOST_STEPS:e}"
+            "the bound needs {needed} steps for a Trotter error of {error:e}, and a run may have at most {MOST_RUN_STEPS:e}"
         );
         Err(Error::input(cause).advising([
             Remedy::Raise(Setting::TrotterError),
@@ -279,9 +312,9 @@ impl EvolutionOptions {
     }
 
     /// The options that give this evolution, with no default left open.
-    pub(super) fn used(&self, evolution: Evolution) -> Self {
+    pub(super) fn used(&self, options: &CircuitOptions) -> Self {
         let common = Self {
-            accuracy: Some(self.accuracy()),
+            accuracy: Some(options.accuracy),
             synthesis: Some(self.synthesis.unwrap_or_default()),
             // These are left out at their defaults, so that a shard which never had them is still of the same circuits.
             kinetic: self
@@ -292,7 +325,7 @@ impl EvolutionOptions {
             width: self.width.clone(),
             ..Self::default()
         };
-        match evolution {
+        match options.evolution {
             Evolution::Potential { tau } => Self {
                 part: Some(Part::Potential),
                 tau: Some(tau),
@@ -318,6 +351,7 @@ impl EvolutionOptions {
                     ..common
                 };
                 match schedule.weights {
+                    Weights::Geometric { .. } => Self { scale: None, ..run },
                     Weights::Ramp { .. } => Self {
                         schedule: Some(ScheduleKind::Ramp),
                         ..run
@@ -340,8 +374,17 @@ impl EvolutionOptions {
         evolution: Evolution,
         method: Method,
     ) -> Result<CircuitOptions> {
+        if let Some(run) = self.saved_run(model) {
+            let saved = CircuitOptions::of_a_whole_run(method, model, run);
+            return Ok(CircuitOptions {
+                evolution,
+                accuracy: self.accuracy.unwrap_or(saved.accuracy),
+                drop: model.drop,
+                ..saved
+            });
+        }
         Ok(CircuitOptions {
-            accuracy: self.accuracy(),
+            accuracy: self.accuracy.unwrap_or(CircuitOptions::DEFAULT_ACCURACY),
             drop: model.drop,
             kinetic: self.kinetic.unwrap_or_default(),
             start: self

@@ -73,7 +73,7 @@ pub struct ModelOptions {
     #[arg(long, value_name = "Z")]
     pub level: Option<usize>,
 
-    /// Grid points for each real variable, up to 2^48 with arithmetic; `estimate` takes a list (default: 5, or what the integers need; for `solve`, 64 down to 4)
+    /// Grid points for each real variable, up to 2^48 with arithmetic; `estimate` takes a list (default: 5, or what the integers need; for `solve`, 64 down to 4, and with `--strategy whole` it is the most)
     #[arg(long, value_name = "R", value_delimiter = ',')]
     #[serde(deserialize_with = "keywords::list")]
     pub resolution: Vec<usize>,
@@ -143,11 +143,6 @@ impl ModelOptions {
         let own = self.resolution_of.iter().map(|own| own.value as usize);
         own.chain(self.resolution.iter().copied())
             .any(|points| points > LARGEST_COARSE_RESOLUTION)
-    }
-
-    /// The method of a job that names none, unless any will do.
-    pub(super) fn needed_method(&self) -> Option<Method> {
-        self.needs_arithmetic().then_some(Method::DEFAULT_WHEN_FINE)
     }
 
     pub(super) fn drops_terms(&self) -> bool {

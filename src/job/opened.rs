@@ -1,13 +1,14 @@
 //! Opens the files that the model's flags name, and loads the problems that those flags choose.
 
-use super::ModelOptions;
 use super::check::no_effect;
 use super::subgraph::{Subgraph, warn_of_narrow_angles, warn_of_omitted_limits};
+use super::{Assignment, ModelOptions};
 use crate::model::encoding::Encoding;
 use crate::model::input::{Content, DEFAULT_CASE, EncodedProblem, Grids, Input};
 use crate::model::power::{Buses, DefaultSizes, Selection};
 use crate::model::power::{Case, Network, NetworkScope};
-use crate::model::problem::{Penalty, Round};
+use crate::model::problem::{Penalty, Round, WholeRun};
+use crate::qhd::compile::Method;
 use crate::support::context::warn;
 use crate::support::error::{Error, Result};
 use crate::support::text::{Origin, Text};
@@ -49,7 +50,33 @@ pub(super) struct Loaded {
     pub(super) stored: Stored,
 }
 
+impl Loaded {
+    /// The method of a job that names none, unless any will do.
+    pub(super) fn needed_method(&self) -> Option<Method> {
+        let has_run = self.models.iter().any(|model| model.run.is_some());
+        (has_run || self.used.needs_arithmetic()).then_some(Method::DEFAULT_WHEN_FINE)
+    }
+}
+
 impl ModelOptions {
+    /// Gives each variable the points of its register in a saved run, unless the options give it others.
+    fn take_the_registers_of(&mut self, run: &WholeRun) {
+        no_effect(
+            self.margin.is_some(),
+            "--margin",
+            "the round sets every register",
+        );
+        if self.resolution.is_empty() {
+            self.resolution
+                .extend(run.registers.values().map(|own| own.points()).max());
+            let saved = run.registers.iter().map(|(name, own)| Assignment {
+                name: Some(name.clone()),
+                value: own.points() as f64,
+            });
+            self.resolution_of.splice(..0, saved);
+        }
+    }
+
     /// Loads one model, for the commands that take one size.
     pub(super) fn load_single(&self) -> Result<Loaded> {
         self.check_single()?;
@@ -276,7 +303,10 @@ impl Opened {
             }
             None => Penalty::plain(*self.options.rho.get_or_insert(Penalty::DEFAULT_RHO)),
         };
-        let usual_encoding = if self.options.needs_arithmetic() {
+        if let Some(run) = &penalty.run {
+            self.options.take_the_registers_of(run);
+        }
+        let usual_encoding = if self.options.needs_arithmetic() || penalty.run.is_some() {
             Encoding::Binary
         } else {
             Encoding::OneHot

@@ -5,7 +5,7 @@ use crate::model::input::EncodedProblem;
 use crate::model::problem::Variable;
 use crate::qhd::evolution::Packet;
 use crate::support::error::{Error, Result, excerpt, unknown};
-use crate::support::wide::{Wide, floor_word, narrow, whole, wide};
+use crate::support::wide::{Wide, narrow, whole, wide};
 use std::sync::Arc;
 
 /// The centre and the width of a packet, as shares of its variable's grid.
@@ -77,12 +77,9 @@ impl Gaussians<'_> {
                 "the --centre of `{name}` is off its grid, which runs from {lower} to {upper}; move it there"
             )));
         }
-        // No narrower packet differs from one cell, and no wider one from a flat state.
-        let width = narrow(in_cells(self.width, USUAL_WIDTH, 0.0)).clamp(1e-12, 1e30);
-        Ok(Packet {
-            cell: floor_word(cell).to(),
-            fraction: narrow(centre - cell),
-            width,
-        })
+        Ok(Packet::new(
+            centre,
+            narrow(in_cells(self.width, USUAL_WIDTH, 0.0)),
+        ))
     }
 }

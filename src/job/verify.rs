@@ -83,8 +83,17 @@ impl VerifyRequest {
         if let Some(path) = &self.circuit {
             return self.of_file(path);
         }
-        self.evolution.check()?;
+        self.evolution.check(&self.model)?;
         let loaded = self.model.load_single()?;
+        let method = self.method.or(loaded.needed_method());
+        Self {
+            method,
+            ..self.clone()
+        }
+        .of_loaded(loaded)
+    }
+
+    fn of_loaded(&self, loaded: Loaded) -> Result<Report<Verdict>> {
         self.evolution.warn_of_idle_flags(&self.model);
         warn_of_idle_accuracy(&self.evolution, self.method(), self.target());
         self.model.warn_if_nothing_drops(self.method());
@@ -102,9 +111,7 @@ impl VerifyRequest {
     }
 
     fn method(&self) -> Method {
-        self.method
-            .or(self.model.needed_method())
-            .unwrap_or(Method::DEFAULT)
+        self.method.unwrap_or(Method::DEFAULT)
     }
 
     fn target(&self) -> Target {
@@ -120,13 +127,15 @@ impl VerifyRequest {
     }
 
     fn report(&self, verdict: Verdict, loaded: Loaded) -> Result<Report<Verdict>> {
+        let model = &loaded.models[0];
+        let options =
+            self.evolution
+                .options(model, self.evolution.evolution(model)?, self.method())?;
         let used = Self {
             method: Some(self.method()),
             target: Some(self.target()),
             tolerance: Some(verdict.tolerance),
-            evolution: self
-                .evolution
-                .used(self.evolution.evolution(&loaded.models[0])?),
+            evolution: self.evolution.used(&options),
             model: loaded.used,
             seed: Some(self.seed()),
             ..self.clone()
@@ -245,7 +254,7 @@ impl VerifyRequest {
             let cause = "this is one of a solve's circuits, whose F the layout does not record; `verify` takes those of `compile`";
             return Err(Error::in_file(path.display(), cause));
         }
-        let (request, mut opened, language) = match &making.request {
+        let (mut request, mut opened, language) = match &making.request {
             Some((recorded, original)) => {
                 let request = self.as_recorded(original, recorded, &text.name)?;
                 let opened = request.model.open_as(making.stored.clone())?;
@@ -261,10 +270,11 @@ impl VerifyRequest {
                 (request, opened, Language::Qasm2)
             }
         };
-        request.evolution.check()?;
+        request.evolution.check(&request.model)?;
         opened.repeats_integers = layout.repeats_values();
         let loaded = opened.load(DefaultSizes::Two)?;
         let model = &loaded.models[0];
+        request.method = request.method.or(loaded.needed_method());
         let (method, evolution) = (request.method(), request.evolution.evolution(model)?);
         // The first lookup can still be compiled gate for gate, and the first arithmetic cannot.
         let is_older = making.revision != Some(REVISION);

@@ -1,6 +1,9 @@
 //! What a circuit evolves: one part, one Trotter step, or a whole run of QHD under
 //! `H(t) = a(t) K + b(t) F / scale`.
 
+use crate::model::problem::WholeRun;
+use crate::support::wide::{Wide, floor_word, narrow};
+
 /// The order of the product formula.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
@@ -81,6 +84,17 @@ pub(crate) struct Packet {
 }
 
 impl Packet {
+    /// Both arguments are in grid cells, and the centre is on the grid.
+    pub(crate) fn new(centre: Wide, width: f64) -> Self {
+        let cell = centre.round();
+        Self {
+            cell: floor_word(cell).to(),
+            fraction: narrow(centre - cell),
+            // No narrower packet differs from one cell, and no wider one from a flat state.
+            width: width.clamp(1e-12, 1e30),
+        }
+    }
+
     /// Its amplitude so many cells from `cell`, over that at `cell`.
     pub(crate) fn amplitude(self, offset: f64) -> f64 {
         (-(offset * (offset - 2.0 * self.fraction) / self.width / self.width / 4.0).max(0.0)).exp()
@@ -108,6 +122,12 @@ pub(crate) enum Weights {
     QhdC { offset: f64 },
     /// `a = kinetic (1 - t / T)` and `b = potential t / T`, from K's ground state. A step lasts 1.
     Ramp { kinetic: f64, potential: f64 },
+    /// Constant friction. Step k lasts 1, and gives K the time `first_kinetic momentum^k`, and F `eta` over that.
+    Geometric {
+        first_kinetic: f64,
+        momentum: f64,
+        eta: f64,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -155,6 +175,23 @@ impl Schedule {
         }
     }
 
+    pub(crate) fn of_a_whole_run(run: &WholeRun) -> Self {
+        Self {
+            steps: run.steps,
+            time: run.steps as f64,
+            weights: Weights::Geometric {
+                first_kinetic: run.first_kinetic,
+                momentum: run.momentum(),
+                eta: run.eta,
+            },
+            scale: 1.0,
+        }
+    }
+
+    pub(crate) fn is_geometric(&self) -> bool {
+        matches!(self.weights, Weights::Geometric { .. })
+    }
+
     pub(crate) fn starts_in_ground_state(&self) -> bool {
         matches!(self.weights, Weights::Ramp { .. })
     }
@@ -168,6 +205,11 @@ impl Schedule {
         match self.weights {
             Weights::QhdC { offset } => (2.0 / (offset + t)).powi(3),
             Weights::Ramp { kinetic, .. } => kinetic * (1.0 - t / self.time),
+            Weights::Geometric {
+                first_kinetic,
+                momentum,
+                ..
+            } => first_kinetic * geometric_weight(momentum, t),
         }
     }
 
@@ -176,13 +218,24 @@ impl Schedule {
         match self.weights {
             Weights::QhdC { .. } => 2.0 * t.powi(3) / self.scale,
             Weights::Ramp { potential, .. } => potential * t / self.time / self.scale,
+            Weights::Geometric {
+                first_kinetic,
+                momentum,
+                eta,
+            } => eta / first_kinetic * geometric_weight(momentum.recip(), t),
         }
     }
 
     /// The integral of K's weight.
     pub(crate) fn kinetic_over(&self, start: f64, length: f64) -> f64 {
-        let Weights::QhdC { offset } = self.weights else {
-            return length * self.kinetic(start + length / 2.0);
+        let offset = match self.weights {
+            Weights::QhdC { offset } => offset,
+            Weights::Ramp { .. } => return length * self.kinetic(start + length / 2.0),
+            Weights::Geometric {
+                first_kinetic,
+                momentum,
+                ..
+            } => return first_kinetic * geometric_sum(momentum, start, length),
         };
         // This is `4 / near^2 - 4 / far^2`, with no difference to lose digits in.
         let near = offset + start;
@@ -192,13 +245,30 @@ impl Schedule {
 
     /// The integral of F's weight.
     pub(crate) fn potential_over(&self, start: f64, length: f64) -> f64 {
-        let Weights::QhdC { .. } = self.weights else {
-            return length * self.potential(start + length / 2.0);
-        };
-        // This is `(end^4 - start^4) / (2 scale)`, likewise.
         let end = start + length;
-        length * (start + end) * (start * start + end * end) / (2.0 * self.scale)
+        match self.weights {
+            // This is `(end^4 - start^4) / (2 scale)`, with no difference to lose digits in.
+            Weights::QhdC { .. } => {
+                length * (start + end) * (start * start + end * end) / (2.0 * self.scale)
+            }
+            Weights::Ramp { .. } => length * self.potential(start + length / 2.0),
+            Weights::Geometric {
+                first_kinetic,
+                momentum,
+                eta,
+            } => eta / first_kinetic * geometric_sum(momentum.recip(), start, length),
+        }
     }
+}
+
+/// The exponential whose integral from k to k + 1 is `ratio^k`.
+fn geometric_weight(ratio: f64, t: f64) -> f64 {
+    ratio.powf(t) * ratio.ln() / (ratio - 1.0)
+}
+
+/// The integral of `geometric_weight`.
+fn geometric_sum(ratio: f64, start: f64, length: f64) -> f64 {
+    ratio.powf(start) * (length * ratio.ln()).exp_m1() / ratio.ln().exp_m1()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -171,7 +171,7 @@ fn time_ordering(schedule: Schedule, start: f64, length: f64) -> f64 {
     };
     let distance_to_the_pole = match schedule.weights {
         Weights::QhdC { offset } => offset + start,
-        Weights::Ramp { .. } => f64::INFINITY,
+        Weights::Ramp { .. } | Weights::Geometric { .. } => f64::INFINITY,
     };
     let (mut from, mut sum) = (0.0, 0.0);
     while from < length {

@@ -25,6 +25,15 @@ pub(crate) fn power_of_two(exponent: i32) -> Wide {
     Wide::from_sign_exp_signif(0, exponent, (0, 1))
 }
 
+/// `2^exponent` as a double. `powi` gives the same, but takes a loop.
+#[inline]
+pub(crate) fn two_to_the(exponent: i32) -> f64 {
+    match exponent {
+        -1022..=1023 => f64::from_bits(((exponent + 1023) as u64) << 52),
+        _ => f64::from(exponent).exp2(),
+    }
+}
+
 /// A double within one unit in its last place.
 pub(crate) fn narrow(value: Wide) -> f64 {
     if !value.is_finite() {
@@ -37,7 +46,7 @@ pub(crate) fn narrow(value: Wide) -> f64 {
     }
     let (sign, exponent, (high, low)) = value.as_sign_exp_signif();
     let significand = high as f64 * 2f64.powi(128) + low as f64;
-    let size = significand * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2);
+    let size = significand * two_to_the(exponent / 2) * two_to_the(exponent - exponent / 2);
     if sign == 0 { size } else { -size }
 }
 

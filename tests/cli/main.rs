@@ -31,3 +31,4 @@ mod transpiled;
 mod trotter;
 mod verdicts;
 mod whole_problem;
+mod whole_runs;

@@ -6,7 +6,7 @@
 
 use super::Register;
 use crate::circuit::gates::Qubit;
-use crate::support::wide::{KEPT_BITS, Wide, leading_digit, power_of_two, size, wide};
+use crate::support::wide::{KEPT_BITS, Wide, leading_digit, power_of_two, size, two_to_the, wide};
 
 /// `2^exponent` times the source's centred value, negated if asked, and again if the control is set.
 #[derive(Debug, Clone, Copy)]
@@ -25,7 +25,7 @@ impl Row {
 
     /// The most that so many bits of it can be, of either sign.
     fn reach(self, bits: usize) -> f64 {
-        2f64.powi(self.exponent - 1) * (2f64.powi(bits as i32) - 1.0)
+        two_to_the(self.exponent - 1) * (two_to_the(bits as i32) - 1.0)
     }
 }
 
@@ -152,7 +152,7 @@ impl Rows {
                 ..row
             };
             if kept.source.width > 0 {
-                rounded.offset -= kept.source.middle() * power_of_two(kept.exponent);
+                rounded.offset -= kept.source.middle().mul_pow2(kept.exponent as u32);
                 rounded.rows.push(kept);
             }
         }

@@ -7,6 +7,7 @@ use crate::model::encoding::Encoding;
 use crate::model::power::{Boundary, Buses};
 use crate::qhd::compile::{CircuitOptions, Method};
 use crate::qhd::evolution::Kinetic;
+use crate::qhd::solve::StrategyKind;
 use crate::support::error::{Error, Result};
 
 /// The settings of a job, each as the flag of the same name. Start from the default, and change fields.
@@ -45,6 +46,8 @@ pub struct Options {
     pub accuracy: f64,
     /// How rotations become Clifford+T gates. Default: diagonal.
     pub synthesis: Synthesis,
+    /// What one circuit of a solve holds. Default: blocks. The shots of `Whole` are predicted, and its own accuracy is 0.01.
+    pub strategy: StrategyKind,
     /// Whether a transpiled circuit is optimised. Default: true.
     pub optimise: bool,
     /// Fixes every random choice.
@@ -70,6 +73,7 @@ impl Default for Options {
             steps: None,
             accuracy: CircuitOptions::DEFAULT_ACCURACY,
             synthesis: Synthesis::Diagonal,
+            strategy: StrategyKind::default(),
             optimise: true,
             seed: crate::support::random::DEFAULT_SEED,
         }

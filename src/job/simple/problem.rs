@@ -227,12 +227,13 @@ impl Problem {
             .take_if(|encoding| *encoding == usual.encoding);
         model.buses.retain(|&buses| buses != usual.buses);
         let request = SolveRequest {
+            strategy: Some(options.strategy).filter(|&strategy| strategy != usual.strategy),
             steps: options.steps,
             method: Some(options.method).filter(|&method| method != usual.method),
             target: Some(options.target).filter(|&target| target != usual.target),
             accuracy: Some(options.accuracy).filter(|&accuracy| accuracy != usual.accuracy),
             synthesis: options.chosen_synthesis(),
-            force: options.steps.is_some(),
+            force: options.steps.is_some() && options.strategy == usual.strategy,
             model,
             seed: options.chosen_seed(),
             ..SolveRequest::default()

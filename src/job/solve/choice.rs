@@ -60,6 +60,7 @@ impl Choice {
         let sampler = match request.sampler {
             Some(named) => named,
             None if request.sampler_function.is_some() => SamplerKind::Function,
+            None if request.is_whole() => SamplerKind::Semiclassical,
             None if takes_the_grid => SamplerKind::Grid,
             None => SamplerKind::Circuit,
         };

@@ -67,7 +67,8 @@ pub(super) fn take_up(
     current: Setup,
 ) -> Result<(Setup, Option<Run>)> {
     let context = earlier.context(opened);
-    let Some(mut run) = folder.take_up(earlier.identity.clone(), &context)? else {
+    let Some(mut run) = folder.take_up(earlier.identity.clone(), |run: &Run| run.fits(&context))?
+    else {
         return Ok((current, None));
     };
     if !run.finish_the_batch(&context, &sampling)? {

@@ -6,11 +6,12 @@ use crate::job::opened::Opened;
 use crate::model::input::SolverInput;
 use crate::model::problem::{Round, Sense};
 use crate::qhd::solve::SamplerKind;
-use crate::qhd::solve::sampled::{BlockCircuit, Journal, Run, SolveContext};
+use crate::qhd::solve::sampled::{BlockCircuit, Journal};
 use crate::report::{Page, SolveReport, write_json};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result};
 use crate::support::folder::{Folder, holds_results};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::path::Path;
@@ -158,11 +159,11 @@ impl SolveFolder {
     }
 
     /// The saved run of this solve, if the folder holds one.
-    pub(super) fn take_up(
+    pub(super) fn take_up<R: DeserializeOwned>(
         &mut self,
         identity: SolveIdentity,
-        context: &SolveContext,
-    ) -> Result<Option<Run>> {
+        fits: impl Fn(&R) -> bool,
+    ) -> Result<Option<R>> {
         self.identity = identity;
         let Some(files) = &mut self.files else {
             return Ok(None);
@@ -198,21 +199,34 @@ impl SolveFolder {
             ));
             return Ok(None);
         }
-        let run = Run::deserialize(state.run).map_err(|error| damaged(&error))?;
-        if !run.fits(context) {
+        let run = R::deserialize(state.run).map_err(|error| damaged(&error))?;
+        if !fits(&run) {
             return Err(damaged(&"it does not fit the problem"));
         }
         files.carry_on(SolveReport::files());
         Ok(Some(run))
     }
 
+    pub(super) fn save_round(&mut self, round: &Round) -> Result<()> {
+        let Some(files) = &mut self.files else {
+            return Ok(());
+        };
+        let round = Round {
+            input_sha256: Some(self.identity.input_sha256.clone()),
+            options: self.identity.subgraph.clone(),
+            objective: self.sense.as_stated(round.objective),
+            ..round.clone()
+        };
+        files.write(&round_file(round.round), |out| write_json(&round, out))
+    }
+
     /// Saves the run after every batch from now on, since its shots may have been paid for.
-    pub(super) fn save_after_every_batch(&mut self, run: &Run) -> Result<()> {
+    pub(super) fn save_after_every_batch(&mut self, run: &impl Serialize) -> Result<()> {
         self.saving_interval = Duration::ZERO;
         self.save(run)
     }
 
-    pub(super) fn save(&mut self, run: &Run) -> Result<()> {
+    pub(super) fn save(&mut self, run: &impl Serialize) -> Result<()> {
         let state = State {
             schema: 1,
             model_revision: Some(self.identity.revision),
@@ -229,18 +243,9 @@ impl SolveFolder {
     }
 }
 
-impl Journal for SolveFolder {
+impl<R: Serialize> Journal<R> for SolveFolder {
     fn round_ended(&mut self, round: &Round) -> Result<()> {
-        let Some(files) = &mut self.files else {
-            return Ok(());
-        };
-        let round = Round {
-            input_sha256: Some(self.identity.input_sha256.clone()),
-            options: self.identity.subgraph.clone(),
-            objective: self.sense.as_stated(round.objective),
-            ..round.clone()
-        };
-        files.write(&round_file(round.round), |out| write_json(&round, out))
+        self.save_round(round)
     }
 
     fn notable_circuit(
@@ -259,7 +264,7 @@ impl Journal for SolveFolder {
         files.write(&layout_file, |out| write_json(&layout, out))
     }
 
-    fn advanced(&mut self, run: &Run) -> Result<()> {
+    fn advanced(&mut self, run: &R) -> Result<()> {
         if self.last_saved.elapsed() < self.saving_interval {
             Ok(())
         } else {

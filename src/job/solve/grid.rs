@@ -10,7 +10,6 @@ use crate::model::input::SolverInput;
 use crate::model::power::NetworkScope;
 use crate::qhd::evolution::ScheduleKind;
 use crate::qhd::solve::grid::{self, Damping, Finished, GridSettings};
-use crate::qhd::solve::sampled::Journal;
 use crate::qhd::solve::{Answer, Check, Control, Findings, Stop};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result};
@@ -200,7 +199,7 @@ fn attempt(
     let progress = Progress::new("solving", settings.rounds as f64);
     let mut saved = Ok(());
     let finished = grid::solve(&input.problem, &settings, &mut |round| {
-        saved = folder.round_ended(round);
+        saved = folder.save_round(round);
         progress.advance(1);
         saved.clone()
     });

@@ -1,4 +1,4 @@
-//! `solve`: minimises a problem by AL-QHD. `sampled` does it from shots, and `grid` by an idealised search.
+//! `solve`: minimises a problem by AL-QHD. `whole` does it with every variable in one circuit, `sampled` a block at a time, and `grid` by an idealised search.
 
 mod choice;
 mod classical;
@@ -9,12 +9,12 @@ mod outside;
 mod sampled;
 mod setup;
 mod spool;
+mod whole;
 
 use crate::model::encoding::LARGEST_COARSE_RESOLUTION;
 pub use outside::{MachineCircuit, SamplerFunction};
 
 use super::check::{self, exclusive, no_effect};
-use super::evolution::MOST_STEPS;
 use super::opened::Opened;
 use super::subgraph::{warn_of_narrow_angles, warn_of_omitted_limits};
 use super::{MachineOptions, ModelOptions, ServiceOptions, keywords, record};
@@ -24,9 +24,12 @@ use crate::circuit::target::{Language, Target};
 use crate::model::encoding::Encoding;
 use crate::model::input::SolverInput;
 use crate::model::power::DefaultSizes;
+use crate::model::problem::MOST_RUN_STEPS;
 use crate::qhd::compile::Method;
 use crate::qhd::evolution::{Schedule, ScheduleKind};
-use crate::qhd::solve::{Baseline, BaselineResult, Findings, SamplerKind, Stop, polish};
+use crate::qhd::solve::{
+    Baseline, BaselineResult, Findings, SamplerKind, Stop, StrategyKind, polish,
+};
 use crate::report::{Page, Provenance, Report, SolveReport, label};
 use crate::support::context::{Context, warn};
 use crate::support::error::{Error, Result};
@@ -51,15 +54,23 @@ const STARTS_OF_A_PAGES_BASELINE: u32 = 3;
 #[serde(default)]
 #[non_exhaustive]
 pub struct SolveRequest {
-    /// Where the samples come from (default: grid where that takes seconds and there is no --noise, and otherwise circuit)
+    /// What one circuit holds (default: blocks, or whole with `--sampler semiclassical`)
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strategy: Option<StrategyKind>,
+    /// Where the samples come from (default: semiclassical for whole; otherwise grid where that takes seconds and there is no --noise, or else circuit)
     #[arg(long)]
     pub sampler: Option<SamplerKind>,
     /// The most zoom levels: in a round of the grid (default: up to 80), or in a problem file's survey (default: 8)
     #[arg(long, value_name = "Z", value_parser = keywords::count::<usize>)]
     pub zoom: Option<usize>,
-    /// The time steps of one evolution (default: 100 times the resolution; in a circuit 8, or 20 in a survey)
+    /// The time steps of one evolution (default: 100 times the resolution; in a circuit 8, or 20 in a survey; whole chooses them for each run)
     #[arg(long, value_name = "N", value_parser = keywords::count::<u64>)]
     pub steps: Option<u64>,
+    /// How many times narrower each run of `--strategy whole` makes its packet (default: 12)
+    #[arg(long, value_name = "C", allow_negative_numbers = true)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contraction: Option<f64>,
     /// The length of one evolution, unless it is a ramp (default: 10)
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     pub time: Option<f64>,
@@ -69,7 +80,7 @@ pub struct SolveRequest {
     /// The most augmented Lagrangian rounds (default: 40; from samples, 100)
     #[arg(long, value_name = "N", value_parser = keywords::count::<usize>)]
     pub rounds: Option<usize>,
-    /// The violation that counts as none (default: 1e-8; from samples, 1e-6)
+    /// The violation that counts as none (default: 1e-8; from samples, 1e-6; for whole, 1e-4)
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
     /// Leave out a case's line ratings and angle limits, but for those that a flag asks for
@@ -106,13 +117,13 @@ pub struct SolveRequest {
     /// Stop, as not converged, after this many circuits in this call (default: 1,000,000)
     #[arg(long, value_name = "N", help_heading = "Circuits", value_parser = keywords::count::<u64>)]
     pub max_circuits: Option<u64>,
-    /// How to compile the potential (default: parity, with --encoding binary and --resolution 4)
+    /// How to compile the potential (default: parity, with --encoding binary and --resolution 4; for whole, arithmetic)
     #[arg(long, help_heading = "Circuits")]
     pub method: Option<Method>,
     /// The gate set that the circuits run in (default: cx-rz; for IonQ, ionq-zz)
     #[arg(long, help_heading = "Circuits")]
     pub target: Option<Target>,
-    /// The error allowed for each circuit, which sets its T count (default: 1e-6)
+    /// The error allowed for each circuit, which sets its T count (default: 1e-6; for whole, 0.01)
     #[arg(
         long,
         value_name = "E",
@@ -172,7 +183,14 @@ impl SolveRequest {
 
     fn check(&self) -> Result<()> {
         check::within("--zoom", self.zoom, 1..=10_000)?;
-        check::within("--steps", self.steps, 1..=MOST_STEPS)?;
+        check::within("--steps", self.steps, 1..=MOST_RUN_STEPS)?;
+        check::within("--contraction", self.contraction, 1.001..=1e6)?;
+        exclusive(
+            self.strategy == Some(StrategyKind::Blocks)
+                && self.sampler == Some(SamplerKind::Semiclassical),
+            "--strategy blocks",
+            "--sampler semiclassical",
+        )?;
         check::within("--time", self.time, 1e-6..=1e4)?;
         check::within("--rounds", self.rounds, 1..=MOST_ROUNDS)?;
         check::positive("--tolerance", self.tolerance)?;
@@ -189,7 +207,7 @@ impl SolveRequest {
             "that --sampler",
         )?;
         self.model.check_single()?;
-        if self.model.needs_arithmetic() {
+        if self.model.needs_arithmetic() && !self.is_whole() {
             return Err(Error::input(format!(
                 "`solve` lists its grids, which may have at most {LARGEST_COARSE_RESOLUTION} points a variable; lower --resolution"
             )));
@@ -248,6 +266,11 @@ impl SolveRequest {
         .chain(self.machine.physical_flags())
     }
 
+    fn is_whole(&self) -> bool {
+        self.strategy == Some(StrategyKind::Whole)
+            || self.sampler == Some(SamplerKind::Semiclassical)
+    }
+
     fn seed(&self) -> u64 {
         self.seed.unwrap_or(DEFAULT_SEED)
     }
@@ -271,7 +294,13 @@ impl SolveRequest {
 
     fn input(&self, opened: &Opened) -> Result<SolverInput> {
         let mut warnings = Vec::new();
-        let resolution = self.model.resolution.first().copied();
+        // The resolution of a run on every variable is only a limit on its registers.
+        let resolution = self
+            .model
+            .resolution
+            .first()
+            .copied()
+            .filter(|_| !self.is_whole());
         let input = opened.input.for_a_solver(
             &opened.selection(DefaultSizes::Whole),
             resolution,
@@ -315,6 +344,11 @@ impl SolveRequest {
             "--rounds",
             "the problem has no constraints",
         );
+        no_effect(
+            self.contraction.is_some() && !self.is_whole(),
+            "--contraction",
+            "it belongs to `--strategy whole`",
+        );
         warn_of_the_case(&opened, &input);
         let Solved {
             input,
@@ -322,6 +356,7 @@ impl SolveRequest {
             used,
             mut folder,
         } = match choice.sampler {
+            sampler if self.is_whole() => whole::solve(self, sampler, &opened, input)?,
             SamplerKind::Grid => {
                 if let (Some(case), Some(network)) = (opened.case(), &input.network) {
                     warn_of_narrow_angles(case, network, opened.scope);
@@ -337,10 +372,17 @@ impl SolveRequest {
                 "not converged after {} rounds, with a violation of {:.2e}: {}",
                 findings.rounds.len(),
                 findings.answer.violation,
-                findings.stop.explanation()
+                findings.stop.explanation(findings.whole.is_some())
             ));
         }
 
+        let predicted = findings
+            .whole
+            .iter()
+            .filter(|_| findings.sampler == SamplerKind::Semiclassical);
+        predicted
+            .filter_map(|whole| whole.unvouched_in_words())
+            .for_each(warn);
         findings.help_in_words().into_iter().for_each(warn);
 
         let request = self.record(&used, &findings);

@@ -19,10 +19,10 @@ use crate::support::context::{until_cancelled, warn, wind_up};
 use crate::support::error::{Error, Result};
 use serde_json::json;
 
-const DEFAULT_MAX_CIRCUITS: u64 = 1_000_000;
+pub(super) const DEFAULT_MAX_CIRCUITS: u64 = 1_000_000;
 
 /// The control stops at this many times the shots that the circuits took.
-const CONTROL_ALLOWANCE: u64 = 20;
+pub(super) const CONTROL_ALLOWANCE: u64 = 20;
 
 fn warn_of_idle_flags(
     request: &SolveRequest,
@@ -44,6 +44,11 @@ fn warn_of_idle_flags(
         warn("--angle-range only limits each move here: a solve from samples has no angle box");
     }
     request.model.warn_if_nothing_drops(style.method);
+    warn_of_idle_circuit_flags(request, sampler);
+}
+
+/// The flags that neither strategy uses with this sampler.
+pub(super) fn warn_of_idle_circuit_flags(request: &SolveRequest, sampler: SamplerKind) {
     for (flag, is_given) in [
         ("--circuit-format", request.circuit_format.is_some()),
         ("--bit-order", request.bit_order.is_some()),
@@ -119,6 +124,30 @@ fn course(
     }
 }
 
+/// The options of a solve's course, and those that may differ from one call of it to the next.
+pub(super) fn with_the_options_of_this_call(
+    request: &SolveRequest,
+    sampler: SamplerKind,
+    hardware: Option<&Device>,
+    course: SolveRequest,
+) -> Result<SolveRequest> {
+    let language = request.service.language(request.circuit_format);
+    Ok(SolveRequest {
+        circuit_format: sampler.is_outside().then_some(language),
+        service: if sampler.is_outside() {
+            request.service.used(language)?
+        } else {
+            Default::default()
+        },
+        bit_order: request.bit_order.filter(|_| sampler.is_outside()),
+        polish: request.polish,
+        baseline: request.baseline.clone(),
+        max_circuits: Some(request.max_circuits.unwrap_or(DEFAULT_MAX_CIRCUITS)),
+        machine: request.machine.used(hardware),
+        ..course
+    })
+}
+
 pub(super) fn solve(
     request: &SolveRequest,
     choice: Choice,
@@ -179,7 +208,7 @@ pub(super) fn solve(
     let (style, settings, context) = (setup.style, setup.settings, setup.context(opened));
     let (input, sampling) = (&setup.input, sampling_in(style));
     let saved = match carried {
-        None => folder.take_up(setup.identity.clone(), &context)?,
+        None => folder.take_up(setup.identity.clone(), |run: &Run| run.fits(&context))?,
         carried => carried,
     };
     let in_the_input = |cause| Error::in_file(&opened.input.origin.name, cause);
@@ -203,7 +232,7 @@ pub(super) fn solve(
 
     let separable = opened.input.separable(input);
     let check = || Check::new(&input.problem, &separable, settings.tolerance);
-    let checked = checked(check(), answer, stop)?;
+    let checked = checked(check(), answer, stop, true)?;
 
     let machine = hardware
         .as_ref()
@@ -219,21 +248,14 @@ pub(super) fn solve(
         .transpose()?;
     let newton = (has_ended && (is_compared || !request.baseline.is_empty()))
         .then(|| check().solve_from(context.first_point()));
-    let language = request.service.language(request.circuit_format);
     let mut used = SolveRequest {
-        circuit_format: sampler.is_outside().then_some(language),
-        service: if sampler.is_outside() {
-            request.service.used(language)?
-        } else {
-            Default::default()
-        },
-        bit_order: request.bit_order.filter(|_| sampler.is_outside()),
-        polish: request.polish,
-        baseline: request.baseline.clone(),
-        max_circuits: Some(budget.circuits),
         control: has_control,
-        machine: request.machine.used(hardware.as_ref()),
-        ..course(request, opened, input, style, &settings)
+        ..with_the_options_of_this_call(
+            request,
+            sampler,
+            hardware.as_ref(),
+            course(request, opened, input, style, &settings),
+        )?
     };
     let noisy_machine = profile.map(|profile| bill.on_noisy(profile));
     let mut findings = Findings::of_samples(sampler, settings, checked, run, bill, control);
@@ -264,12 +286,12 @@ pub(super) fn solve(
 
 /// The loop's answer once it is checked. The check goes on from a better point only where the loop has
 /// reached a verdict of its own, so that it never stands in for samples that tell nothing.
-fn checked(check: Check, answer: Answer, stop: Stop) -> Result<Checked> {
+pub(super) fn checked(check: Check, answer: Answer, stop: Stop, may_help: bool) -> Result<Checked> {
     let own = answer.clone();
     let checked = until_cancelled(|| {
-        Ok(match stop {
-            Stop::NotAMinimum => check.judge(own, stop),
-            _ => check.go_on(own, stop),
+        Ok(match may_help && stop != Stop::NotAMinimum {
+            true => check.go_on(own, stop),
+            false => check.judge(own, stop),
         })
     });
     match checked {
@@ -312,6 +334,7 @@ fn control(
         Check::new(&input.problem, &separable, settings.tolerance),
         answer,
         stop,
+        true,
     )?;
     Ok(Control::new("uniform", checked).after_shots(run.bill.shots(), run.trace))
 }

@@ -98,7 +98,7 @@ impl Setup {
     }
 }
 
-fn target(request: &SolveRequest, sampler: SamplerKind) -> Result<Target> {
+pub(super) fn target(request: &SolveRequest, sampler: SamplerKind) -> Result<Target> {
     let language = request.service.language(request.circuit_format);
     match sampler.is_outside() && (language == Language::IonqJson || request.service.is_given()) {
         true => request.service.target(language, request.target),

@@ -1,6 +1,8 @@
 //! Which qubits hold which variable.
 
-use crate::model::problem::{Leaves, MOST_TABULATED_POINTS, Variable, VariableId};
+use crate::model::problem::{
+    Leaves, MOST_REGISTER_BITS, MOST_TABULATED_POINTS, Variable, VariableId,
+};
 use crate::support::error::{Error, Result};
 use crate::support::qubit::Qubit;
 use crate::support::remedy::Setting;
@@ -11,8 +13,6 @@ pub(crate) const DEFAULT_RESOLUTION: usize = 5;
 
 /// The most points of a register whose cost the methods other than arithmetic can bound.
 pub(crate) const LARGEST_COARSE_RESOLUTION: usize = 1 << 16;
-
-const MOST_BITS: u32 = 48;
 
 /// How a variable is held in qubits.
 #[derive(
@@ -42,7 +42,7 @@ impl Encoding {
                 LARGEST_COARSE_RESOLUTION,
                 Some(Setting::Encoding.to("binary")),
             ),
-            Self::Binary => (1 << MOST_BITS, None),
+            Self::Binary => (1 << MOST_REGISTER_BITS, None),
         };
         if !(2..=most).contains(&resolution) {
             let cause =

@@ -7,8 +7,9 @@ use crate::model::encoding::{
 };
 use crate::model::formula::{Tabulation, WithSlacks};
 use crate::model::power::{Network, Selection, penalised_acopf};
-use crate::model::problem::{PenalisedProblem, Penalty, Variable};
+use crate::model::problem::{PenalisedProblem, Penalty, Variable, WholeRun};
 use crate::support::error::{Cause, Error, Result, excerpt, unknown};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, OnceLock};
 
 /// The most grid points of a tabulated linear inequality. A file with no indexed variable may be one
@@ -29,6 +30,8 @@ pub(crate) struct EncodedProblem {
     pub(crate) drop: f64,
     /// The penalty that F was made with.
     pub(crate) rho: f64,
+    /// The run on every variable that its saved round describes.
+    pub(crate) run: Option<Arc<WholeRun>>,
     variations: Arc<OnceLock<Vec<Variation>>>,
 }
 
@@ -58,12 +61,12 @@ impl<'a> Grids<'a> {
     }
 
     fn points(self, variables: &[Variable], resolution: usize) -> Vec<usize> {
-        let own = |variable: &Variable| {
-            self.own_resolutions
-                .iter()
-                .rfind(|own| own.0 == variable.name)
-                .map(|own| own.1)
-        };
+        let named: FxHashMap<&str, usize> = self
+            .own_resolutions
+            .iter()
+            .map(|own| (&*own.0, own.1))
+            .collect();
+        let own = |variable: &Variable| named.get(&*variable.name).copied();
         let points = |variable: &Variable| {
             variable
                 .values()
@@ -83,10 +86,11 @@ impl<'a> Grids<'a> {
                 .filter(|variable| !variable.is_integer)
                 .map(|variable| &*variable.name)
         };
+        let known: FxHashSet<&str> = reals().collect();
         if let Some((name, _)) = self
             .own_resolutions
             .iter()
-            .find(|own| !reals().any(|name| name == own.0))
+            .find(|own| !known.contains(&*own.0))
         {
             return Err(Error::input(unknown("real variable", name, reals())));
         }
@@ -119,10 +123,10 @@ impl<'a> Grids<'a> {
     }
 
     fn widened(self, problem: PenalisedProblem, penalty: &Penalty) -> PenalisedProblem {
-        if self.margin > 0.0 {
-            problem.with_margin(self.margin, penalty)
-        } else {
-            problem
+        match &penalty.run {
+            Some(run) => problem.with_hinges(&run.hinges),
+            None if self.margin > 0.0 => problem.with_margin(self.margin, penalty),
+            None => problem,
         }
     }
 }
@@ -180,6 +184,8 @@ impl Input {
                         .copied()
                         .chain([resolution])
                         .all(|own| own <= LARGEST_COARSE_RESOLUTION);
+                    // A saved run has a register for each variable, and none for a slack.
+                    let is_tabulated = is_tabulated && penalty.run.is_none();
                     let tabulation = Tabulation {
                         widest_table: is_tabulated.then(|| most_points.ilog(resolution) as usize),
                         has_spare_values: grids.encoding == Encoding::Binary
@@ -244,6 +250,17 @@ impl Input {
                 "every variable is fixed, so there is nothing to encode",
             ));
         }
+        let names = problem.variables.iter().map(|variable| &variable.name);
+        if penalty
+            .run
+            .as_ref()
+            .is_some_and(|run| !names.eq(run.registers.keys()))
+        {
+            return Err(Error::in_file(
+                &self.origin.name,
+                "the round's run must have one register for each variable that is not fixed, in their order",
+            ));
+        }
         Ok(EncodedProblem {
             network: None,
             registers: grids
@@ -254,6 +271,7 @@ impl Input {
             slacks: 0,
             drop: 0.0,
             rho: penalty.rho,
+            run: penalty.run.clone(),
             variations: Arc::default(),
         })
     }

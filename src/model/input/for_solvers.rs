@@ -1,9 +1,9 @@
 //! From an input to the problem that a solver takes.
 
-use super::{Content, Input};
+use super::{Content, EncodedProblem, Grids, Input};
 use crate::model::encoding::Encoding;
 use crate::model::power::{Network, Selection};
-use crate::model::problem::{ConstrainedProblem, Penalty, SeparableProblem};
+use crate::model::problem::{ConstrainedProblem, Penalty, Round, SeparableProblem};
 use crate::support::error::Result;
 use std::sync::Arc;
 
@@ -45,6 +45,32 @@ impl Input {
             network,
             resolution,
         })
+    }
+
+    /// The problem of a round with a run on every variable, on that run's registers.
+    pub(crate) fn model_of_a_run(
+        &self,
+        selection: &Selection,
+        round: Round,
+    ) -> Result<EncodedProblem> {
+        let penalty = Penalty::of_round(&self.origin.name, round)?;
+        let registers = penalty.run.iter().flat_map(|run| &run.registers);
+        let own_resolutions: Vec<_> = registers
+            .map(|(name, own)| (name.clone(), own.points()))
+            .collect();
+        let most: Vec<_> = own_resolutions
+            .iter()
+            .map(|own| own.1)
+            .max()
+            .into_iter()
+            .collect();
+        let grids = Grids {
+            own_resolutions: &own_resolutions,
+            ..Grids::plain(Encoding::Binary, &most)
+        };
+        Ok(self
+            .models(selection, &penalty, grids, &mut Vec::new())?
+            .remove(0))
     }
 
     /// The same problem as sums of small elements.

@@ -1,7 +1,7 @@
 //! A generator's cost per hour, as a function of its output in MW or MVAr.
 
 use crate::model::problem::Node;
-use crate::support::wide::{Scalar, Wide, wide};
+use crate::support::wide::{Scalar, Wide, narrow, wide};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum CostCurve {
@@ -11,6 +11,21 @@ pub(super) enum CostCurve {
     Piecewise(Vec<[f64; 2]>),
     /// The highest of the lines through these pairs of points.
     HighestLine(Vec<[[f64; 2]; 2]>),
+}
+
+/// The term `rise * max(0, x - at)` of a cost.
+pub(super) struct Corner {
+    pub(super) at: f64,
+    pub(super) rise: f64,
+}
+
+impl Corner {
+    pub(super) fn total(corners: &[Self], output: f64) -> f64 {
+        corners
+            .iter()
+            .map(|corner| corner.rise * (output - corner.at).max(0.0))
+            .sum()
+    }
 }
 
 fn on_line<T: Scalar>(points: [[f64; 2]; 2], output: T) -> T {
@@ -43,6 +58,79 @@ impl CostCurve {
                 )
             }
         }
+    }
+
+    /// The cost of one more MW or MVAr.
+    pub(super) fn slope_at(&self, output: f64) -> f64 {
+        let of_segment = |[from, to]: [[f64; 2]; 2]| (to[1] - from[1]) / (to[0] - from[0]);
+        match self {
+            Self::Polynomial(coefficients) => {
+                let terms = coefficients.iter().enumerate().skip(1).rev();
+                terms.fold(0.0, |sum, (power, c)| sum * output + power as f64 * c)
+            }
+            Self::Piecewise(points) => {
+                let end = points
+                    .partition_point(|point| point[0] < output)
+                    .clamp(1, points.len() - 1);
+                of_segment([points[end - 1], points[end]])
+            }
+            Self::HighestLine(segments) => {
+                let highest = segments
+                    .iter()
+                    .max_by(|&&a, &&b| on_line(a, output).total_cmp(&on_line(b, output)));
+                highest.map_or(0.0, |&segment| of_segment(segment))
+            }
+        }
+    }
+
+    /// The same cost, with the highest of some lines given by its corners.
+    pub(super) fn through_points(&self) -> Self {
+        let Self::HighestLine(segments) = self else {
+            return self.clone();
+        };
+        let envelope = upper_envelope(segments.clone());
+        let corners: Vec<f64> = envelope[1..].iter().map(|line| narrow(line.0)).collect();
+        let [first, last] =
+            [corners.first(), corners.last()].map(|corner| corner.copied().unwrap_or(0.0));
+        let reach = 1.0 + first.abs().max(last.abs());
+        let mut outputs = [&[first - reach], &corners[..], &[last + reach]].concat();
+        // Lines that cross at almost one point leave segments too short to have a slope in doubles.
+        outputs.dedup_by(|later, earlier| *later - *earlier < 1e-9 * reach);
+        Self::Piecewise(
+            outputs
+                .into_iter()
+                .map(|output| [output, self.at(output)])
+                .collect(),
+        )
+    }
+
+    /// The corners where a piecewise-linear cost grows steeper, for an output in per unit of this base.
+    pub(super) fn corners(&self, base: f64) -> Vec<Corner> {
+        let Self::Piecewise(points) = self else {
+            return Vec::new();
+        };
+        let slope = |from: [f64; 2], to: [f64; 2]| base * (to[1] - from[1]) / (to[0] - from[0]);
+        let corner = |&[left, at, right]: &[[f64; 2]; 3]| Corner {
+            at: at[0] / base,
+            rise: slope(at, right) - slope(left, at),
+        };
+        points
+            .array_windows()
+            .map(corner)
+            .filter(|corner| corner.rise > 0.0)
+            .collect()
+    }
+
+    /// The cost less `rise * max(0, x - at)` for each of its corners. That of a convex curve is a straight line.
+    pub(super) fn without_corners(&self, base: f64) -> Self {
+        let Self::Piecewise(points) = self else {
+            return self.clone();
+        };
+        let corners = self.corners(base);
+        let is_kept = |point: &&[f64; 2]| corners.iter().all(|corner| corner.at != point[0] / base);
+        let lowered =
+            |&[output, cost]: &[f64; 2]| [output, cost - Corner::total(&corners, output / base)];
+        Self::Piecewise(points.iter().filter(is_kept).map(lowered).collect())
     }
 
     /// The cost for arithmetic, but for a constant. Each kink is one `max(0, x)`.

@@ -1,7 +1,7 @@
 //! The AC optimal power flow as one element for each bus, generator, branch and cost. Its rows are
 //! in the order of `Network::constraints`.
 
-use super::cost::CostCurve;
+use super::cost::{Corner, CostCurve};
 use super::network::{Line, Network, Node};
 use crate::model::problem::{Element, Kink, OBJECTIVE_ROW, Quantity, SeparableProblem, boxes_of};
 use num_complex::Complex64;
@@ -23,7 +23,16 @@ fn balance_rows(bus: usize) -> [usize; 2] {
 }
 
 impl Network {
+    /// A cost that is the highest of some lines keeps its corners in its element, as the saved states of block solves expect.
     pub(crate) fn separable(&self) -> SeparableProblem {
+        self.separable_with(CostCurve::clone)
+    }
+
+    pub(crate) fn separable_with_every_kink(&self) -> SeparableProblem {
+        self.separable_with(CostCurve::through_points)
+    }
+
+    fn separable_with(&self, form_of: fn(&CostCurve) -> CostCurve) -> SeparableProblem {
         let mut problem = SeparableProblem {
             elements: self
                 .buses
@@ -41,38 +50,78 @@ impl Network {
                 .into_iter()
                 .zip([unit.real, unit.reactive])
             {
-                problem
-                    .elements
-                    .push(Element::of_one_row(row, places([output]), move |point| {
-                        -output.at(point)
-                    }));
+                problem.elements.push(
+                    Element::of_one_row(row, places([output]), move |point| -output.at(point))
+                        .with_slopes([(-1.0, output)]),
+                );
             }
         }
         let reference = self.buses[0].angle;
-        add_constraint(&mut problem, LARGE_ANGLE, [reference], move |point| {
-            reference.at(point)
-        });
+        add_constraint(
+            &mut problem,
+            LARGE_ANGLE,
+            [(1.0, reference)],
+            move |point| reference.at(point),
+        );
         for line in &self.lines {
             self.add_flows(line, &mut problem);
         }
         for line in &self.lines {
             let [from, to] = line.ends.map(|end| self.buses[end].angle);
             for &limit in &line.angle_limits {
-                add_constraint(&mut problem, LARGE_ANGLE, [from, to], move |point| {
-                    limit.excess(from.at(point) - to.at(point))
-                });
+                add_constraint(
+                    &mut problem,
+                    LARGE_ANGLE,
+                    [(limit.sign, from), (-limit.sign, to)],
+                    move |point| limit.excess(from.at(point) - to.at(point)),
+                );
             }
         }
         for linear in &self.linear {
             let own = linear.clone();
-            add_constraint(&mut problem, 1.0, linear.quantities(), move |point| {
-                own.at(point)
-            });
+            add_constraint(&mut problem, 1.0, linear.terms, move |point| own.at(point));
         }
         for (output, cost) in &self.costs {
-            self.add_cost(*output, cost, &mut problem);
+            self.add_cost(*output, form_of(cost), &mut problem);
         }
         problem
+    }
+
+    /// A point that takes nothing from the case's stored solution: 1 per unit and an angle of 0 at every bus, with the
+    /// load shared so that every generator is at the same share of its range.
+    pub(crate) fn flat_start(&self) -> Vec<f64> {
+        let ends = |quantity| match quantity {
+            Quantity::Free(id) => [
+                self.variables[id.index()].lower,
+                self.variables[id.index()].upper,
+            ],
+            Quantity::Fixed(value) => [value; 2],
+        };
+        let mut point = vec![0.0; self.variables.len()];
+        for bus in &self.buses {
+            let [lower, upper] = ends(bus.magnitude);
+            bus.magnitude.add_to(&mut point, 1f64.clamp(lower, upper));
+        }
+        let load: f64 = self
+            .buses
+            .iter()
+            .map(|bus| bus.load.re + bus.shunt.re)
+            .sum();
+        let [least, most] = [0, 1].map(|end| {
+            self.generators
+                .iter()
+                .map(|unit| ends(unit.real)[end])
+                .sum::<f64>()
+        });
+        let share = ((load - least) / (most - least).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        for unit in &self.generators {
+            let [[lower, upper], reactive] = [unit.real, unit.reactive].map(ends);
+            unit.real
+                .add_to(&mut point, lower + share * (upper - lower));
+            unit.reactive
+                .add_to(&mut point, 0f64.clamp(reactive[0], reactive[1]));
+        }
+        point
     }
 
     fn stated_bounds(&self) -> Vec<[f64; 2]> {
@@ -133,43 +182,62 @@ impl Network {
                 }
             }
         };
+        let own_rows = rows.clone();
+        // With `S = v^2 conj(Y_own) + M` at an end, M is proportional to both magnitudes and turns with the angles.
+        let add_gradient = move |point: &[f64], prices: &[f64], gradient: &mut [f64]| {
+            let turn = Complex64::cis(from.1.at(point) - to.1.at(point));
+            for (end, [near, far], turn) in [(0, [from, to], turn), (1, [to, from], turn.conj())] {
+                let [v, other_v] = [near, far].map(|bus| bus.0.at(point));
+                let (own, mutual) = (
+                    model.0[end][end].conj(),
+                    model.0[end][1 - end].conj() * turn,
+                );
+                let mut price =
+                    Complex64::new(prices[own_rows[2 * end]], prices[own_rows[2 * end + 1]]);
+                if limit.is_some() {
+                    price += 2.0 * prices[own_rows[4 + end]] * v * (v * own + other_v * mutual);
+                }
+                let (own, mutual) = (price.conj() * own, price.conj() * mutual);
+                near.0
+                    .add_to(gradient, 2.0 * v * own.re + other_v * mutual.re);
+                far.0.add_to(gradient, v * mutual.re);
+                near.1.add_to(gradient, -v * other_v * mutual.im);
+                far.1.add_to(gradient, v * other_v * mutual.im);
+            }
+        };
         problem.elements.push(Element {
             variables: places([from.0, from.1, to.0, to.1]),
             rows,
+            add_gradient: Some(Box::new(add_gradient)),
             evaluate: Box::new(evaluate),
         });
     }
 
     /// Each corner where a piecewise-linear cost grows steeper becomes a kink, and leaves the element.
-    fn add_cost(&self, output: Quantity, cost: &CostCurve, problem: &mut SeparableProblem) {
-        let (base, cost) = (self.base_mva, cost.clone());
+    fn add_cost(&self, output: Quantity, cost: CostCurve, problem: &mut SeparableProblem) {
+        let base = self.base_mva;
         let mut corners = Vec::new();
-        if let (CostCurve::Piecewise(points), Quantity::Free(id)) = (&cost, output) {
-            let slope = |from: [f64; 2], to: [f64; 2]| base * (to[1] - from[1]) / (to[0] - from[0]);
-            corners.extend(
-                points
-                    .array_windows()
-                    .map(|&[left, at, right]| (at[0] / base, slope(at, right) - slope(left, at))),
-            );
-            corners.retain(|&(_, rise)| rise > 0.0);
-            problem.kinks.extend(corners.iter().map(|&(at, rise)| Kink {
-                variable: id.index(),
-                at,
-                rise,
-            }));
+        if let Quantity::Free(id) = output {
+            corners = cost.corners(base);
+            problem
+                .kinks
+                .extend(corners.iter().map(|&Corner { at, rise }| Kink {
+                    variable: id.index(),
+                    at,
+                    rise,
+                }));
         }
-        problem.elements.push(Element::of_one_row(
-            OBJECTIVE_ROW,
-            places([output]),
-            move |point| {
-                let output = output.at(point);
-                cost.at(base * output)
-                    - corners
-                        .iter()
-                        .map(|(at, rise)| rise * (output - at).max(0.0))
-                        .sum::<f64>()
-            },
-        ));
+        let smooth = cost.without_corners(base);
+        let element = Element::of_one_row(OBJECTIVE_ROW, places([output]), move |point| {
+            let output = output.at(point);
+            cost.at(base * output) - Corner::total(&corners, output)
+        });
+        problem
+            .elements
+            .push(element.with_gradient(move |point, prices, gradient| {
+                let slope = base * smooth.slope_at(base * output.at(point));
+                output.add_to(gradient, prices[OBJECTIVE_ROW] * slope);
+            }));
     }
 }
 
@@ -188,21 +256,25 @@ fn load_and_shunt(place: usize, bus: &Node) -> Element {
     Element {
         variables,
         rows: balance_rows(place).into_iter().collect(),
+        add_gradient: Some(Box::new(move |point, prices, gradient| {
+            let [real, reactive] = balance_rows(place).map(|row| prices[row]);
+            magnitude.add_to(
+                gradient,
+                2.0 * magnitude.at(point) * (real * shunt.re - reactive * shunt.im),
+            );
+        })),
         evaluate: Box::new(evaluate),
     }
 }
 
-/// Adds a constraint in a new row.
-fn add_constraint(
+/// Adds a linear constraint in a new row.
+fn add_constraint<const N: usize>(
     problem: &mut SeparableProblem,
     size: f64,
-    quantities: impl IntoIterator<Item = Quantity>,
+    slopes: [(f64, Quantity); N],
     value: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
 ) {
-    problem.elements.push(Element::of_one_row(
-        problem.sizes.len(),
-        places(quantities),
-        value,
-    ));
+    let element = Element::of_one_row(problem.sizes.len(), places(slopes.map(|own| own.1)), value);
+    problem.elements.push(element.with_slopes(slopes));
     problem.sizes.push(size);
 }

@@ -277,6 +277,15 @@ impl Network {
         self.own_bounds.iter().find(binds).cloned()
     }
 
+    /// Leaves the kinks of the free outputs' costs to a saved run's hinges.
+    pub(super) fn remove_the_corners_of_costs(&mut self) {
+        for (output, cost) in &mut self.costs {
+            if let Quantity::Free(_) = output {
+                *cost = cost.through_points().without_corners(self.base_mva);
+            }
+        }
+    }
+
     pub(crate) fn islands(&self) -> usize {
         self.references.len()
     }

@@ -85,8 +85,17 @@ impl NetworkParts {
         // A line's limits follow its later end's balance, so that what they share is not held for long.
         for (place, line) in network.lines.iter().enumerate() {
             let parts = &mut by_bus[turns[line.ends[0]].max(turns[line.ends[1]])];
-            parts.extend(line.flow_limit.map(|_| Part::FlowLimit(place)));
-            parts.extend(line.angle_limits.first().map(|_| Part::AngleLimit(place)));
+            let has_flow_limit = line.flow_limit.is_some()
+                && !line
+                    .flow_limit_names()
+                    .iter()
+                    .all(|name| penalty.leaves_out(name));
+            let has_angle_limit = line
+                .angle_limits
+                .iter()
+                .any(|&limit| !penalty.leaves_out(&line.angle_limit_name(limit)));
+            parts.extend(has_flow_limit.then_some(Part::FlowLimit(place)));
+            parts.extend(has_angle_limit.then_some(Part::AngleLimit(place)));
         }
         let mut parts = by_bus.concat();
         parts.extend((0..network.linear.len()).map(Part::Linear));

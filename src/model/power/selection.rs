@@ -143,7 +143,12 @@ impl Selection<'_> {
                 penalty.variables(),
                 warnings,
             )
-            .map(Arc::new)
+            .map(|mut network| {
+                if penalty.run.is_some() {
+                    network.remove_the_corners_of_costs();
+                }
+                Arc::new(network)
+            })
         };
         let networks: Vec<Arc<Network>> = sizes.into_iter().map(cut).collect::<Result<_>>()?;
         warnings.extend(

@@ -1,14 +1,16 @@
-//! A variable's bounds as inequality terms of F, for a register that reaches past them.
+//! A variable's bounds as inequality terms of F, for a register that reaches past them. A cost's kink that has
+//! a multiplier is the difference of two such terms.
 
 use super::{
-    Expanded, Form, Formula, Leaves, Node, Parts, PenalisedProblem, Penalty, Quantity,
+    Expanded, Form, Formula, Hinge, Leaves, Node, Parts, PenalisedProblem, Penalty, Quantity,
     TabulatedTerm, VariableId, Weight,
 };
 use crate::support::error::{Result, excerpt};
 use crate::support::wide::{Scalar, Wide, wide};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// `sign (x - limit) <= 0`.
+/// `sign (x - limit) <= 0`, or with a rise `rise * max(0, sign (x - limit))`.
 #[derive(Clone)]
 struct Bound {
     variable: VariableId,
@@ -16,24 +18,58 @@ struct Bound {
     sign: f64,
     limit: f64,
     weight: Weight,
+    rise: Option<f64>,
 }
 
 impl Formula<1> for Bound {
     fn at<T: Scalar>(&self, [x]: [T; 1]) -> T {
-        self.weight
-            .on_inequality(T::from(self.sign) * (x - self.limit.into()))
+        let excess = T::from(self.sign) * (x - self.limit.into());
+        let past_the_kink = self
+            .past_the_kink()
+            .map_or(T::zero(), |weight| weight.on_inequality(excess));
+        self.weight.on_inequality(excess) - past_the_kink
     }
 }
 
 impl Bound {
+    /// The weight of the term that is subtracted, so that the slope stops growing at the rise.
+    fn past_the_kink(&self) -> Option<Weight> {
+        self.rise.map(|rise| Weight {
+            multiplier: self.weight.multiplier - rise,
+            ..self.weight
+        })
+    }
+
     fn table(&self) -> TabulatedTerm {
         let text = format!(
-            "inequality_penalty({:?}*{} + {:?})",
+            "{}({:?}*{} + {:?})",
+            if self.rise.is_some() {
+                "kink_penalty"
+            } else {
+                "inequality_penalty"
+            },
             self.sign,
             self.name,
             -self.sign * self.limit
         );
         TabulatedTerm::new(text, [Quantity::Free(self.variable)], self.clone())
+    }
+
+    fn node(&self, leaves: Leaves) -> Node {
+        let x = leaves.quantity(Quantity::Free(self.variable));
+        let excess = Node::sum(wide(-self.sign * self.limit), [(wide(self.sign), x)]);
+        let own = self.weight.on_node(excess.clone(), false);
+        match self.past_the_kink() {
+            None => Node::sum(Wide::ZERO, [own]),
+            // The register lies wholly past the kink, where the two squares differ by a straight line.
+            Some(past) if past.multiplier + past.rho * excess.range.low > 0.0 => {
+                excess.scaled(wide(self.weight.multiplier) - wide(past.multiplier))
+            }
+            Some(past) => {
+                let (factor, square) = past.on_node(excess, false);
+                Node::sum(Wide::ZERO, [own, (-factor, square)])
+            }
+        }
     }
 }
 
@@ -55,6 +91,7 @@ impl PenalisedProblem {
                     sign,
                     limit,
                     weight,
+                    rise: None,
                 });
             }
             let width = variable
@@ -96,10 +133,36 @@ impl PenalisedProblem {
                     sign: 1.0,
                     limit: variable.upper,
                     weight,
+                    rise: None,
                 });
                 variable.upper += spare;
             }
         }
+        self.with_bounds(bounds)
+    }
+
+    /// Adds the terms of a saved run's bounds and kinks.
+    pub(crate) fn with_hinges(self, hinges: &[Hinge]) -> Self {
+        let ids: FxHashMap<&str, VariableId> = self
+            .variables
+            .iter()
+            .map(|own| &*own.name)
+            .zip((0..).map(VariableId))
+            .collect();
+        let bound = |hinge: &Hinge| {
+            Some(Bound {
+                variable: *ids.get(&*hinge.variable)?,
+                name: hinge.variable.clone(),
+                sign: hinge.sign,
+                limit: hinge.at,
+                weight: Weight {
+                    multiplier: hinge.multiplier,
+                    rho: hinge.rho,
+                },
+                rise: hinge.rise,
+            })
+        };
+        let bounds = hinges.iter().filter_map(bound).collect();
         self.with_bounds(bounds)
     }
 
@@ -163,11 +226,7 @@ impl Parts for WithBounds {
         match self.bound(part) {
             None => self.others.form(part, leaves),
             Some(bound) if !leaves.is_fine(bound.variable) => Form::OneVariable,
-            Some(bound) => {
-                let x = leaves.quantity(Quantity::Free(bound.variable));
-                let excess = Node::sum(wide(-bound.sign * bound.limit), [(wide(bound.sign), x)]);
-                Form::Graph(Node::sum(Wide::ZERO, [bound.weight.on_node(excess, false)]))
-            }
+            Some(bound) => Form::Graph(bound.node(leaves)),
         }
     }
 

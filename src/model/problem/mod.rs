@@ -16,6 +16,7 @@ mod separable;
 #[cfg(test)]
 pub(crate) mod testing;
 mod variable;
+mod whole_run;
 
 pub(crate) use constrained::{ConstrainedProblem, Constraint, Sense, Slack, Units, Values};
 pub(crate) use curve::{Curve, MOST_DEGREE, Smooth, Wave};
@@ -30,6 +31,9 @@ pub(crate) use round::Round;
 pub(crate) use separable::{Element, Kink, OBJECTIVE_ROW, SeparableProblem, boxes_of};
 pub(crate) use variable::{
     MOST_LISTED_POINTS, Quantity, Variable, VariableId, VariableSet, Variables, describe_point,
+};
+pub(crate) use whole_run::{
+    Hinge, MOST_REGISTER_BITS, MOST_RUN_STEPS, Prediction, RunRegister, WholeRun,
 };
 
 use crate::support::wide::Wide;

@@ -1,11 +1,12 @@
 //! The augmented Lagrangian's penalty: `lambda h + (rho / 2) h^2` for an equality `h = 0`, and
 //! `(max(0, mu + rho g)^2 - mu^2) / (2 rho)` for an inequality `g <= 0`.
 
-use super::{ConstrainedProblem, Constraint, Node, Round, Variable, Variables};
+use super::{ConstrainedProblem, Constraint, Node, Round, Variable, Variables, WholeRun};
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::wide::{Scalar, Wide, wide};
 use indexmap::IndexMap;
 use std::collections::HashSet;
+use std::sync::Arc;
 
 /// What one constraint is penalised with.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -15,6 +16,12 @@ pub(crate) struct Weight {
 }
 
 impl Weight {
+    /// The weight of a constraint that F goes without. Its rho is not quite 0, since the penalties divide by it.
+    pub(crate) const NEGLIGIBLE: Self = Self {
+        multiplier: 0.0,
+        rho: 1e-100,
+    };
+
     pub(crate) fn on_equality<T: Scalar>(self, h: T) -> T {
         h * (T::from(self.multiplier) + T::from(self.rho / 2.0) * h)
     }
@@ -79,6 +86,8 @@ pub(crate) struct Penalty {
     origin: Option<String>,
     weights: IndexMap<String, Weight>,
     boxes: IndexMap<String, [f64; 2]>,
+    /// A saved run on every variable. Its hinges stand for the bounds, and for the kinks of the costs.
+    pub(crate) run: Option<Arc<WholeRun>>,
 }
 
 impl Penalty {
@@ -102,7 +111,13 @@ impl Penalty {
             (name, Weight { multiplier, rho })
         };
         let weights: IndexMap<_, _> = round.multipliers.into_iter().map(weigh).collect();
-        let boxes = round.boxes.swap_remove(0);
+        let mut boxes = round.boxes.swap_remove(0);
+        if let Some(run) = &round.run {
+            run.check().map_err(|cause| Error::in_file(file, cause))?;
+            for (name, register) in &run.registers {
+                boxes.insert(name.clone(), [register.first, register.last()]);
+            }
+        }
         let is_positive = |rho: f64| rho > 0.0 && rho.is_finite();
         if !is_positive(round.rho) || !weights.values().all(|weight| is_positive(weight.rho)) {
             return Err(Error::in_file(file, "rho and the weights must be above 0"));
@@ -121,10 +136,20 @@ impl Penalty {
             origin: Some(file.into()),
             weights,
             boxes,
+            run: round.run,
         })
     }
 
+    pub(crate) fn leaves_out(&self, constraint: &str) -> bool {
+        self.run
+            .as_ref()
+            .is_some_and(|run| run.left_out.contains(constraint))
+    }
+
     pub(crate) fn weight(&self, constraint: &str) -> Weight {
+        if self.leaves_out(constraint) {
+            return Weight::NEGLIGIBLE;
+        }
         self.weights.get(constraint).copied().unwrap_or(Weight {
             multiplier: 0.0,
             rho: self.rho,

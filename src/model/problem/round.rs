@@ -1,9 +1,11 @@
 //! The file in which `solve` saves one round of the augmented Lagrangian loop.
 
+use super::WholeRun;
 use crate::support::error::{Error, Result};
 use crate::support::text::Text;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Round {
@@ -29,6 +31,9 @@ pub(crate) struct Round {
     pub(crate) objective: f64,
     #[serde(default)]
     pub(crate) violation: f64,
+    /// The round's one circuit, if that held every variable.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) run: Option<Arc<WholeRun>>,
 }
 
 impl Round {
@@ -43,6 +48,17 @@ impl Round {
         }
         self.boxes = vec![self.boxes.swap_remove(level - 1)];
         Ok(())
+    }
+
+    /// The round without its boxes, point, weights and run, as a report keeps it.
+    pub(crate) fn summary(self) -> Self {
+        Self {
+            boxes: Vec::new(),
+            x: IndexMap::new(),
+            weights: IndexMap::new(),
+            run: None,
+            ..self
+        }
     }
 
     pub(crate) fn read(text: &Text) -> Result<Self> {

@@ -1,7 +1,7 @@
 //! A problem as sums of elements that each take a few variables (the partially separable form of
 //! Griewank and Toint, 1982). A move of some variables then needs only their elements.
 
-use super::Variable;
+use super::{Quantity, Variable};
 use smallvec::SmallVec;
 
 /// Adds something to a few of the problem's rows.
@@ -11,7 +11,12 @@ pub(crate) struct Element {
     pub(crate) rows: SmallVec<[usize; 8]>,
     /// Takes the whole point, and writes one value for each of its rows.
     pub(crate) evaluate: super::constrained::RowWriter,
+    /// Its exact slopes. An element that has none is differentiated by central differences.
+    pub(crate) add_gradient: Option<GradientAdder>,
 }
+
+/// Takes the whole point and a price for every row, and adds the slopes of its own priced values into the gradient.
+pub(crate) type GradientAdder = Box<dyn Fn(&[f64], &[f64], &mut [f64]) + Send + Sync>;
 
 pub(crate) const OBJECTIVE_ROW: usize = 0;
 
@@ -44,6 +49,27 @@ impl Element {
             variables: variables.into_iter().collect(),
             rows: smallvec::smallvec![row],
             evaluate,
+            add_gradient: None,
+        }
+    }
+
+    /// Gives an element of one row its constant slope along each of these quantities.
+    pub(crate) fn with_slopes<const N: usize>(self, slopes: [(f64, Quantity); N]) -> Self {
+        let row = self.rows[0];
+        self.with_gradient(move |_, prices, gradient| {
+            for (slope, quantity) in slopes {
+                quantity.add_to(gradient, prices[row] * slope);
+            }
+        })
+    }
+
+    pub(crate) fn with_gradient(
+        self,
+        add: impl Fn(&[f64], &[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            add_gradient: Some(Box::new(add)),
+            ..self
         }
     }
 }

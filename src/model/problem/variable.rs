@@ -181,6 +181,14 @@ impl Quantity {
         set
     }
 
+    /// Adds to its entry in a vector over the variables. A constant has none.
+    #[inline]
+    pub(crate) fn add_to(self, vector: &mut [f64], value: f64) {
+        if let Self::Free(id) = self {
+            vector[id.index()] += value;
+        }
+    }
+
     pub(crate) fn at<T: Copy + From<f64>>(self, point: &[T]) -> T {
         match self {
             Self::Free(id) => point[id.index()],

@@ -1,12 +1,13 @@
 //! Upper bounds on a circuit's cost, in closed form from the coupled sets. Nothing here grows with
 //! the resolution, so they serve where the circuit is far too large to walk.
 
-use super::CircuitOptions;
-use super::construction::{ArithmeticUse, Construction};
+use super::circuit::QhdCircuit;
+use super::construction::{ArithmeticUse, Construction, PotentialBound};
 use super::kinetic::RegisterKinetic;
 use super::kinetic_style::KineticStyle;
 use super::planned::Planned;
 use super::weight::rotate_by_weight;
+use super::{CircuitOptions, KineticGroup};
 use crate::circuit::arithmetic::Register;
 use crate::circuit::gates::{CircuitTally, Qubit, Tally};
 use crate::model::encoding::LARGEST_COARSE_RESOLUTION;
@@ -44,13 +45,34 @@ impl CostBound {
         coupled_sets: &[u64],
         options: &CircuitOptions,
     ) -> Result<Self> {
+        Self::with(None, problem, coupled_sets, options)
+    }
+
+    /// The same bound, without sizing again what the circuit has sized.
+    pub(crate) fn of_circuit(circuit: &QhdCircuit, coupled_sets: &[u64]) -> Result<Self> {
+        Self::with(
+            circuit.potential.known_bound(),
+            circuit.problem,
+            coupled_sets,
+            &circuit.options,
+        )
+    }
+
+    fn with(
+        known: Option<PotentialBound>,
+        problem: &PenalisedProblem,
+        coupled_sets: &[u64],
+        options: &CircuitOptions,
+    ) -> Result<Self> {
         let registers = &options.registers;
         let [potentials, kinetics] = options.evolution.stages(options.evolution.steps());
         check_size(coupled_sets, options, potentials)?;
-        let potential = Planned::bound(problem, coupled_sets, options)?;
+        let potential = known.map_or_else(|| Planned::bound(problem, coupled_sets, options), Ok)?;
         let style = KineticStyle::of(options);
         let on_every_register = |circuit: &dyn Fn(RegisterKinetic) -> Tally| -> Tally {
-            let of_one_size = |(points, variables): (usize, Vec<_>)| {
+            let of_one_size = |KineticGroup {
+                                   points, variables, ..
+                               }| {
                 let (register, count) =
                     (circuit(style.on(points, options, false)), variables.len());
                 if !style.shares_among(count) {
@@ -65,7 +87,7 @@ impl CostBound {
                 };
                 own * count as u128 + shared * register.rotations
             };
-            registers.by_size().into_iter().map(of_one_size).sum()
+            options.kinetic_groups().into_iter().map(of_one_size).sum()
         };
         let kinetic = match potential.kinetic {
             None if kinetics > 0 => on_every_register(&RegisterKinetic::bound),

@@ -7,7 +7,7 @@ use super::layout::{Layout, VariableLayout};
 use super::planned::Planned;
 use super::stages::{self, Stage};
 use super::weight::rotate_by_weight;
-use super::{CircuitOptions, needs_wide_numbers, phase_rounding};
+use super::{CircuitOptions, KineticGroup, needs_wide_numbers, phase_rounding};
 use crate::circuit::arithmetic::{self, gradient};
 use crate::circuit::gates::{
     Bit, BitRegister, CircuitPart, GateSource, MOST_WIRES, Op, Qubit, Shape, Sink,
@@ -22,7 +22,7 @@ use crate::support::remedy::{Remedy, Setting};
 pub(crate) struct QhdCircuit<'a> {
     pub(crate) problem: &'a PenalisedProblem,
     pub(crate) options: CircuitOptions,
-    potential: Planned<'a>,
+    pub(super) potential: Planned<'a>,
     /// Whether the kinetic part's angles are found in wide numbers.
     is_wide: bool,
 }
@@ -178,7 +178,7 @@ impl<'a> QhdCircuit<'a> {
                     match self.options.start {
                         Some(_) => sink.push_all(self.options.packets(gradient).flatten()),
                         None => {
-                            self.on_every_register(&|own| own.first_state(is_ground_state), sink)
+                            self.on_every_register(&|own, _| own.first_state(is_ground_state), sink)
                         }
                     }
                 }
@@ -192,7 +192,9 @@ impl<'a> QhdCircuit<'a> {
                         Some(own) => {
                             own.emit(tau, gradient, self.potential.ancillas().work, sink)?
                         }
-                        None => self.on_every_register(&|own| own.evolution(tau), sink),
+                        None => {
+                            self.on_every_register(&|own, weight| own.evolution(tau * weight), sink)
+                        }
                     }
                 }
                 Stage::Measurement => {
@@ -208,15 +210,20 @@ impl<'a> QhdCircuit<'a> {
         Ok(strings)
     }
 
-    /// The registers of one size take the same circuit, side by side.
+    /// The registers of one size and one weight of K take the same circuit, side by side.
     fn on_every_register(
         &self,
-        circuit: &dyn Fn(RegisterKinetic) -> Vec<Op>,
+        circuit: &dyn Fn(RegisterKinetic, f64) -> Vec<Op>,
         sink: &mut impl Sink,
     ) {
         let style = KineticStyle::of(&self.options);
-        for (points, variables) in self.options.registers.by_size() {
-            let ops = circuit(style.on(points, &self.options, self.is_wide));
+        for KineticGroup {
+            points,
+            weight,
+            variables,
+        } in self.options.kinetic_groups()
+        {
+            let ops = circuit(style.on(points, &self.options, self.is_wide), weight);
             self.on_registers(&variables, &ops, style.shares_among(variables.len()), sink);
         }
     }

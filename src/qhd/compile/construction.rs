@@ -35,6 +35,11 @@ pub(super) trait Construction<'a>: Sized {
     /// Does all that does not depend on tau.
     fn plan(problem: &'a PenalisedProblem, options: &CircuitOptions) -> Result<Self>;
 
+    /// The bound, if planning has found it already.
+    fn known_bound(&self) -> Option<PotentialBound> {
+        None
+    }
+
     /// Bounds the cost in closed form, with no plan. `coupled_sets` counts the sets of 1, 2, ... variables.
     fn bound(
         problem: &PenalisedProblem,
@@ -72,7 +77,7 @@ pub(super) trait Construction<'a>: Sized {
 }
 
 /// An upper bound on one potential stage.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub(super) struct PotentialBound {
     pub(super) gates: Tally,
     pub(super) strings: u128,

@@ -4,10 +4,10 @@
 //! whose angles are within the accuracy (Coppersmith, arXiv:quant-ph/0201067). Arithmetic computes each mode's phase:
 //! one square for the spectral operator, and for the difference one cosine, which a small register looks up.
 
-use super::CircuitOptions;
 use super::cosine_table::{CosineTable, WIDEST_REGISTER};
 use super::fixed_point::{Needs, Program, Sizer};
 use super::stages::sized_times;
+use super::{CircuitOptions, KineticGroup};
 use crate::circuit::arithmetic::{Adder, ArithmeticCost, Direction, Register};
 use crate::circuit::gates::{Gate, Op, Sink, Tally};
 use crate::model::encoding::Registers;
@@ -136,6 +136,7 @@ impl Transform {
 
 pub(super) struct GradientKinetic {
     registers: Registers,
+    groups: Vec<KineticGroup>,
     kinetic: Kinetic,
     /// The error allowed to one register in one stage, in radians.
     tolerance: f64,
@@ -149,21 +150,25 @@ impl GradientKinetic {
     pub(super) fn new(options: &CircuitOptions, tolerance: f64) -> Result<Self> {
         let mut own = Self {
             registers: options.registers.clone(),
+            groups: Vec::new(),
             kinetic: options.kinetic,
             tolerance,
             tables: BTreeMap::new(),
             needs: Needs::default(),
         };
-        let sizes = options.registers.by_size();
-        let [_, times] = sized_times(options.evolution, sizes.len());
-        for variables in sizes.into_values() {
+        let groups = options.kinetic_groups();
+        let [_, times] = sized_times(options.evolution, groups.len());
+        for KineticGroup {
+            weight, variables, ..
+        } in &groups
+        {
             let width = options.registers.width(variables[0]);
             let mut each = if own.kinetic == Kinetic::Difference && width <= WIDEST_REGISTER {
                 let table = CosineTable::new(width, own.tolerance_of_a_diagonal(width));
                 own.tables.entry(width).or_insert(table).needs()
             } else {
                 let diagonal = |most: Needs, &tau| {
-                    Ok::<_, Error>(most.max(Needs::of(&own.diagonal(width, tau, 0)?, 0)))
+                    Ok::<_, Error>(most.max(Needs::of(&own.diagonal(width, tau * weight, 0)?, 0)))
                 };
                 let mut computed = times.iter().try_fold(Needs::default(), diagonal)?;
                 computed.cost.cnots += 2 * width as u128;
@@ -187,7 +192,7 @@ impl GradientKinetic {
                 phase_bits: width,
             });
         }
-        Ok(own)
+        Ok(Self { groups, ..own })
     }
 
     fn transform(&self, width: usize) -> Transform {
@@ -269,7 +274,11 @@ impl GradientKinetic {
         work: usize,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        for variables in self.registers.by_size().into_values() {
+        for KineticGroup {
+            weight, variables, ..
+        } in &self.groups
+        {
+            let tau = tau * weight;
             let width = self.registers.width(variables[0]);
             let registers: Vec<_> = variables
                 .iter()

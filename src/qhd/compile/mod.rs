@@ -37,7 +37,11 @@ pub(crate) use rounding::{needs_wide_numbers, phase_rounding, rounding_of_double
 pub(crate) use stages::{Stage, sequence as stages_of};
 
 use crate::model::encoding::Registers;
-use crate::qhd::evolution::{Evolution, Kinetic, Packet};
+use crate::model::input::EncodedProblem;
+use crate::model::problem::{VariableId, WholeRun};
+use crate::qhd::evolution::{Evolution, Kinetic, Order, Packet, Schedule};
+use crate::support::wide::{Wide, narrow, wide};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Everything but the problem that decides a circuit.
@@ -51,10 +55,19 @@ pub(crate) struct CircuitOptions {
     /// The error that the parity method may make by dropping terms of F.
     pub(crate) drop: f64,
     pub(crate) kinetic: Kinetic,
+    /// What each register's K is multiplied by, unless that is 1 for all.
+    pub(crate) kinetic_weights: Option<Arc<[f64]>>,
     /// A packet for each register, if a run starts from those and not from its schedule's first state.
     pub(crate) start: Option<Arc<[Packet]>>,
     /// Whether the lookup keeps to doubles however large its phases are, as it did for an older layout.
     pub(crate) keeps_to_doubles: bool,
+}
+
+/// Registers of one size, whose K has one weight.
+struct KineticGroup {
+    points: usize,
+    weight: f64,
+    variables: Vec<VariableId>,
 }
 
 impl CircuitOptions {
@@ -67,9 +80,67 @@ impl CircuitOptions {
             accuracy: Self::DEFAULT_ACCURACY,
             drop: 0.0,
             kinetic: Kinetic::default(),
+            kinetic_weights: None,
             start: None,
             keeps_to_doubles: false,
         }
+    }
+
+    /// The run that a saved round describes, on its problem's registers.
+    pub(crate) fn of_a_whole_run(method: Method, model: &EncodedProblem, run: &WholeRun) -> Self {
+        let grids = || {
+            model
+                .problem
+                .variables
+                .iter()
+                .zip(&*model.registers.points)
+                .zip(run.registers.values())
+        };
+        // K maps a variable's box to the unit interval, and the run takes its length for the unit.
+        let weights = grids()
+            .map(|((variable, _), own)| (own.length / (variable.upper - variable.lower)).powi(2));
+        let packets = grids().map(|((variable, &points), own)| {
+            let in_cells = |distance: Wide| distance / variable.spacing(points);
+            Packet::new(
+                in_cells(wide(own.centre) - wide(variable.lower)),
+                narrow(in_cells(wide(run.sigma * own.length))),
+            )
+        });
+        let evolution = Evolution::Run {
+            schedule: Schedule::of_a_whole_run(run),
+            order: Order::First,
+        };
+        Self {
+            accuracy: run.accuracy,
+            kinetic: Kinetic::Spectral,
+            kinetic_weights: Some(weights.collect()),
+            start: Some(packets.collect()),
+            ..Self::new(method, model.registers.clone(), evolution)
+        }
+    }
+
+    pub(crate) fn kinetic_weight(&self, register: usize) -> f64 {
+        self.kinetic_weights
+            .as_ref()
+            .map_or(1.0, |weights| weights[register])
+    }
+
+    /// The registers that take the same kinetic circuit, from the smallest up.
+    fn kinetic_groups(&self) -> Vec<KineticGroup> {
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for id in self.registers.variables() {
+            let key = (
+                self.registers.points_of(id),
+                self.kinetic_weight(id.index()).to_bits(),
+            );
+            groups.entry(key).or_default().push(id);
+        }
+        let group = |((points, weight), variables)| KineticGroup {
+            points,
+            weight: f64::from_bits(weight),
+            variables,
+        };
+        groups.into_iter().map(group).collect()
     }
 
     /// Whether every gate of its stages is a Hadamard on a variable's qubit, or permutes basis states.

@@ -73,6 +73,10 @@ impl<'a> Construction<'a> for Planned<'a> {
         of_plan!(self, emit(tau, sink, progress))
     }
 
+    fn known_bound(&self) -> Option<PotentialBound> {
+        of_plan!(self, known_bound())
+    }
+
     fn work(&self) -> usize {
         of_plan!(self, work())
     }

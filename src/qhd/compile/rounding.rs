@@ -52,7 +52,8 @@ pub(crate) fn rounding_of_doubles(
             .registers
             .points
             .iter()
-            .map(|&points| (points as f64).powi(2))
+            .enumerate()
+            .map(|(place, &points)| options.kinetic_weight(place) * (points as f64).powi(2))
             .sum::<f64>();
     [
         potential_time * magnitude(problem, options),

@@ -1,6 +1,6 @@
 //! An evolution as a sequence of stages. A step's times are the integrals of the schedule's weights over it.
 
-use crate::qhd::evolution::{Evolution, Order};
+use crate::qhd::evolution::{Evolution, Order, Weights};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Stage {
@@ -86,25 +86,43 @@ pub(super) fn potential_times(
     })
 }
 
+/// Whether a circuit has too many stages for each of them to be sized before the first is written.
+pub(super) fn is_sized_by_a_ladder(evolution: Evolution) -> bool {
+    const MOST_STAGES: u64 = 65;
+    evolution.stages(evolution.steps())[0] > MOST_STAGES
+}
+
 /// The times of the potential and the kinetic stages that a circuit's qubits are sized for, if each stage has so many parts.
 ///
 /// A short run's are all of its own. Words grow with the time, but a table may grow or shrink, so a long run takes a ladder
 /// of times that starts well past its longest. The more parts there are, the more those changes even out.
 pub(super) fn sized_times(evolution: Evolution, parts: usize) -> [Vec<f64>; 2] {
-    const MOST_STAGES: u64 = 65;
     const MARGIN: f64 = 8.0;
     const SIZED_PARTS: usize = 2000;
     const RUNGS: [usize; 2] = [5, 130];
+    const GEOMETRIC_RUNGS: [usize; 2] = [3, 24];
     match evolution {
-        Evolution::Run { schedule, .. } if evolution.stages(schedule.steps)[0] > MOST_STAGES => {
-            // The weight of F rises in both schedules, and that of K falls.
+        Evolution::Run { schedule, .. } if is_sized_by_a_ladder(evolution) => {
+            // The weight of F rises in every schedule, and that of K falls.
             let length = schedule.step_length();
             let longest = [
                 schedule.potential_over(schedule.time - length, length),
                 schedule.kinetic_over(0.0, length),
             ];
-            let rungs = (SIZED_PARTS / parts.max(1)).clamp(RUNGS[0], RUNGS[1]);
-            let ratio = if rungs < 16 { 0.5 } else { 0.5f64.sqrt() };
+            let [fewest, most] = if schedule.is_geometric() {
+                GEOMETRIC_RUNGS
+            } else {
+                RUNGS
+            };
+            let rungs = (SIZED_PARTS / parts.max(1)).clamp(fewest, most);
+            let ratio = match schedule.weights {
+                // Its times span few enough halvings for the ladder to reach the shortest.
+                Weights::Geometric { momentum, .. } => {
+                    (momentum.powf(schedule.time) / MARGIN).powf(1.0 / (rungs - 1) as f64)
+                }
+                _ if rungs < 16 => 0.5,
+                _ => 0.5f64.sqrt(),
+            };
             longest.map(|tau| {
                 std::iter::successors(Some(MARGIN * tau), |tau| Some(tau * ratio))
                     .take(rungs)

@@ -1,6 +1,9 @@
 //! The simulator's engine that suits a compiled circuit.
 
 mod gradient;
+mod registers;
+
+pub(crate) use registers::state_of_the_registers;
 
 use crate::circuit::simulate::{Dense, Engine, Sparse};
 use crate::circuit::target::Lowering;

@@ -51,7 +51,9 @@ impl<'a> CircuitPlan<'a> {
             return None;
         };
         let is_of_f = self.options.drop == 0.0 || !self.options.method.drops_terms();
-        let commutators = is_of_f.then(|| Commutators::of(self.model, self.options.kinetic));
+        // The steps of a geometric schedule are the algorithm itself, and stand for no continuous evolution.
+        let commutators = (is_of_f && !schedule.is_geometric())
+            .then(|| Commutators::of(self.model, self.options.kinetic));
         Some(commutators.flatten().map(|own| own.bound(schedule, order)))
     }
 
@@ -117,7 +119,7 @@ impl<'a> CircuitPlan<'a> {
     }
 
     /// Scales the counts from the sampled steps to the whole run.
-    fn scaled(&self, mut counts: CircuitTally, sampled: Option<u64>) -> CircuitTally {
+    pub(crate) fn scaled(&self, mut counts: CircuitTally, sampled: Option<u64>) -> CircuitTally {
         let Some(sampled) = sampled else {
             return counts;
         };
@@ -130,7 +132,10 @@ impl<'a> CircuitPlan<'a> {
             (count * u128::from(to) + u128::from(from / 2)) / u128::from(from)
         };
         for (part, (from, to)) in counts.parts.iter_mut().zip(walked.into_iter().zip(whole)) {
+            let general_toffolis = scale(part.general_toffolis(), from, to);
             *part = part.zip(*part, |count, _| scale(count, from, to));
+            // Each count is rounded alone, so their sum is taken again.
+            part.toffoli = general_toffolis + part.ands + part.uncomputations;
         }
         let longer = |depth| scale(depth, walked[0], whole[0]);
         CircuitTally {

@@ -1,7 +1,10 @@
 //! What any solver hands back: its checked answer, its rounds, its bill and its control.
 
 use super::grid::{Density, Finished, GridSettings};
-use super::sampled::{Cost, Largest, LoopSettings, Mark, NoisyMachine, Priced, Run};
+use super::sampled::{
+    Cost, Largest, LoopSettings, Mark, NoisyMachine, Priced, Run, RunSummary, WholeSettings,
+    WholeSolve,
+};
 use super::{Answer, Baseline, Checked, ClassicalHelp, SamplerKind, Stop};
 use crate::model::problem::Round;
 use serde::Serialize;
@@ -63,6 +66,29 @@ pub struct PendingCircuit {
     pub result: String,
 }
 
+/// What the runs on every variable show, and how far their prediction can be trusted.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct WholeRuns {
+    /// One for each round.
+    pub runs: Vec<RunSummary>,
+    /// The predicted shots whose trajectories left a register, or that register's range of momentum. They are in the bill.
+    pub failed_shots: u64,
+    /// The runs whose shots the loop did not move to, since F was too high there.
+    pub rejected_runs: usize,
+    /// The rounds in which F was too far from quadratic across the packet for a trajectory to stand for the circuit.
+    pub unvouched_rounds: Vec<usize>,
+    /// The error allowed to each circuit.
+    pub accuracy: f64,
+    /// The time in which one core followed a trajectory for each shot. It is measured, so no seed fixes it.
+    pub classical_seconds: f64,
+}
+
+impl WholeRuns {
+    /// Up to this anharmonicity a prediction is vouched for. `docs/whole-problem.md` shows the circuits that it was chosen on.
+    pub(crate) const MOST_ANHARMONICITY: f64 = 0.5;
+}
+
 /// What a solver found, before anything is set beside it.
 pub(crate) struct Findings {
     pub(crate) sampler: SamplerKind,
@@ -81,6 +107,7 @@ pub(crate) struct Findings {
     pub(crate) noise: Option<NoisyMachine>,
     pub(crate) pending: Vec<PendingCircuit>,
     pub(crate) baselines: Vec<BaselineResult>,
+    pub(crate) whole: Option<WholeRuns>,
 }
 
 impl Findings {
@@ -112,6 +139,7 @@ impl Findings {
             noise: None,
             pending: Vec::new(),
             baselines: Vec::new(),
+            whole: None,
         }
     }
 
@@ -156,6 +184,40 @@ impl Findings {
             bill,
             control,
             trace: run.trace,
+            ..Self::new(sampler, checked, settings.tolerance)
+        }
+    }
+
+    pub(crate) fn of_whole_runs(
+        sampler: SamplerKind,
+        settings: WholeSettings,
+        checked: Checked,
+        solve: WholeSolve,
+        bill: Priced,
+    ) -> Self {
+        let is_unvouched = |run: &&RunSummary| {
+            run.anharmonicity
+                .is_some_and(|own| own > WholeRuns::MOST_ANHARMONICITY)
+        };
+        let whole = WholeRuns {
+            failed_shots: solve.runs.iter().map(|run| run.failed_shots).sum(),
+            rejected_runs: solve.runs.iter().filter(|run| !run.accepted).count(),
+            unvouched_rounds: solve
+                .runs
+                .iter()
+                .filter(is_unvouched)
+                .map(|run| run.round)
+                .collect(),
+            accuracy: settings.accuracy,
+            classical_seconds: solve.classical_seconds,
+            runs: solve.runs,
+        };
+        Self {
+            rounds: solve.rounds,
+            settings: json!(settings),
+            bill,
+            trace: solve.trace,
+            whole: Some(whole),
             ..Self::new(sampler, checked, settings.tolerance)
         }
     }

@@ -78,6 +78,8 @@ pub(super) enum Growth {
     AllIfSlow { tolerance: f64 },
     /// Those of the large residuals that have fallen too slowly, as in Powell's first form of the method (1969).
     EachIfSlow,
+    /// Those of the residuals over `least`, against their rows' sizes, by this factor.
+    EachOver { least: f64, factor: f64 },
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -147,6 +149,10 @@ impl Multipliers {
         let largest = self.largest_residual(rows);
         let (measured, factors): (f64, Vec<f64>) = match *growth {
             Growth::Fixed(factor) => (largest, vec![factor; rows.len()]),
+            Growth::EachOver { least, factor } => {
+                let own = |residual| if residual > least { factor } else { 1.0 };
+                (largest, self.relative_residuals(rows).map(own).collect())
+            }
             Growth::AllIfSlow { tolerance } => {
                 // Each residual counts in proportion to the root of what it adds to F.
                 let least = self.least_penalty().unwrap_or(1.0);

@@ -14,8 +14,8 @@ pub(crate) mod sampled;
 pub use baseline::Baseline;
 pub use check::ClassicalHelp;
 pub(crate) use check::{Check, Checked};
-pub use findings::PendingCircuit;
 pub(crate) use findings::{BaselineResult, Control, Findings};
+pub use findings::{PendingCircuit, WholeRuns};
 pub(crate) use local::polish;
 pub use outcome::{Answer, Stop};
 
@@ -39,6 +39,30 @@ pub enum SamplerKind {
     /// Any machine, through the request's `sampler_function`
     #[value(skip)]
     Function,
+    /// Shots that one classical trajectory each predicts, at any size; for --strategy whole
+    Semiclassical,
+}
+
+/// What one circuit of a solve holds.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StrategyKind {
+    /// A few directions that a classical factorisation supplies, in about 8 qubits
+    #[default]
+    Blocks,
+    /// Every variable, as in the paper: each round is one run, a shot, and a move of the multipliers
+    Whole,
 }
 
 impl SamplerKind {

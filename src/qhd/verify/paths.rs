@@ -150,7 +150,10 @@ impl Paths<'_> {
                     let [modes, to] = [1, 2].map(|later| self.values(hadamards + later, path));
                     let registers = || options.registers.points.iter().copied().enumerate();
                     registers().for_each(|(k, points)| {
-                        evolve(tau, energy_on_a_ring(modes[k], points, options.kinetic))
+                        evolve(
+                            tau * options.kinetic_weight(k),
+                            energy_on_a_ring(modes[k], points, options.kinetic),
+                        )
                     });
                     let moved = |(k, points): (usize, usize)| {
                         (modes[k].wrapping_mul(from[k].wrapping_sub(to[k])) as u128)

@@ -228,7 +228,8 @@ impl<'a> Grid<'a> {
         crate::support::context::checkpoint();
         let mut next = state.clone();
         // Each round acts on the slowest variable and makes it the fastest, so all come round in turn.
-        for points in self.points().iter().rev() {
+        for (place, points) in self.points().iter().enumerate().rev() {
+            let tau = tau * self.options.kinetic_weight(place);
             self.modes[points].evolve_the_slowest_axis(state, &mut next, tau);
             std::mem::swap(state, &mut next);
         }
@@ -326,6 +327,7 @@ fn potential_so_far(schedule: Schedule, t: f64) -> f64 {
     match schedule.weights {
         Weights::QhdC { .. } => schedule.potential(t) * t / 4.0,
         Weights::Ramp { .. } => schedule.potential(t) * t / 2.0,
+        Weights::Geometric { momentum, .. } => -schedule.potential(t) / momentum.ln(),
     }
 }
 
@@ -334,6 +336,7 @@ fn kinetic_so_far(schedule: Schedule, t: f64) -> f64 {
     match schedule.weights {
         Weights::QhdC { offset } => -schedule.kinetic(t) * (offset + t) / 2.0,
         Weights::Ramp { .. } => -schedule.kinetic(t) * (schedule.time - t) / 2.0,
+        Weights::Geometric { momentum, .. } => schedule.kinetic(t) / momentum.ln(),
     }
 }
 

@@ -177,6 +177,9 @@ pub(super) fn assumptions(
                     }
                 ),
                 Weights::Ramp { .. } => "the ramp, from K's ground state".into(),
+                Weights::Geometric { .. } => {
+                    "the saved round's geometric weights, from its Gaussian start".into()
+                }
             };
             let steps = if has_one_length {
                 counted(schedule.steps, "Trotter step")

@@ -2,6 +2,7 @@
 
 mod page;
 mod tables;
+mod whole;
 
 use crate::model::power::Dispatch;
 use crate::model::problem::{Round, Sense};
@@ -9,6 +10,7 @@ use crate::qhd::solve::grid::Density;
 use crate::qhd::solve::sampled::{Cost, Largest, Mark, NoisyMachine, SolveMachine};
 use crate::qhd::solve::{
     Answer, BaselineResult, ClassicalHelp, Control, Findings, PendingCircuit, SamplerKind, Stop,
+    StrategyKind, WholeRuns,
 };
 use crate::report::table::{TextTable, counted, grouped, label, rounded};
 use crate::report::{Page, Provenance, Show};
@@ -64,6 +66,8 @@ pub struct SolveReport {
     pub alm_iterations: usize,
     /// The penalty of the last round, or 0 with no constraints.
     pub rho: f64,
+    /// What one circuit held.
+    pub strategy: StrategyKind,
     /// Where the samples came from.
     pub sampler: SamplerKind,
     /// What this solver is, and what its result does not show.
@@ -75,6 +79,9 @@ pub struct SolveReport {
     /// How `largest` relates to the saved `largest.qasm`, if any circuit ran.
     #[serde(skip_serializing_if = "Option::is_none")]
     largest_note: Option<&'static str>,
+    /// The runs of `--strategy whole`.
+    #[serde(flatten)]
+    pub whole: Option<WholeRuns>,
     /// With `--sampler files`, the circuits to run before the next call. None are left at the end.
     pub pending: Vec<PendingCircuit>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -109,8 +116,9 @@ const LARGEST_NOTE: &str = "Each figure of `largest` is the most of any one circ
     with the most two-qubit gates, so `count` may give it fewer T gates. Outside Clifford+T the bill also prices each \
     rotation at a sampled mean, before it is lowered to the target's gates.";
 
-fn note(sampler: SamplerKind) -> &'static str {
+fn note(sampler: SamplerKind, is_whole: bool) -> &'static str {
     match sampler {
+        _ if is_whole => whole::note(sampler),
         SamplerKind::Grid => {
             "This is an idealised classical search, and says nothing about QHD: it runs no circuit, reads exact \
              probabilities, and shapes its potential from the grid's least value. `steps 1` is the same search with \
@@ -151,11 +159,18 @@ impl SolveReport {
                 .last()
                 .filter(|round| !round.multipliers.is_empty())
                 .map_or(0.0, |round| round.rho),
+            strategy: if findings.whole.is_some() {
+                StrategyKind::Whole
+            } else {
+                StrategyKind::Blocks
+            },
             sampler: findings.sampler,
-            note: note(findings.sampler),
+            note: note(findings.sampler, findings.whole.is_some()),
             cost: findings.bill.cost,
             largest: findings.bill.largest,
-            largest_note: (findings.bill.largest.two_qubit > 0).then_some(LARGEST_NOTE),
+            largest_note: (findings.bill.largest.two_qubit > 0 && findings.whole.is_none())
+                .then_some(LARGEST_NOTE),
+            whole: findings.whole,
             pending: findings.pending,
             noise: findings.noise,
             physical: findings.bill.machine,
@@ -243,7 +258,12 @@ impl SolveReport {
         let footnote = self
             .largest_note
             .map_or(String::new(), |note| format!("\n{note}\n"));
-        format!("{}\n{}\n{tables}{footnote}", self.headline(), self.note)
+        let notes = [vec![self.note.to_owned()], self.whole_in_words()].concat();
+        format!(
+            "{}\n{}\n{tables}{footnote}",
+            self.headline(),
+            notes.join("\n")
+        )
     }
 
     /// A sentence such as ` It took 90 shots of 90 circuits, ...`.
@@ -266,6 +286,7 @@ impl SolveReport {
         match self.sampler {
             SamplerKind::Grid | SamplerKind::None => String::new(),
             SamplerKind::Uniform => format!(" It took {}.", counted(shots, "uniform sample")),
+            _ if self.whole.is_some() => self.whole_bill_in_words(),
             _ => format!(
                 " It took {} of {} on up to {}: {} two-qubit gates or {} T gates in all.{noise}",
                 counted(shots, "shot"),
@@ -350,8 +371,14 @@ impl Show for SolveReport {
 
 impl Stop {
     /// The reason in words, with what to do about it.
-    pub(crate) fn explanation(self) -> &'static str {
+    pub(crate) fn explanation(self, is_whole: bool) -> &'static str {
         match self {
+            Self::NotAMinimum if is_whole => {
+                "a better point lies close by; raise --steps, lower --tolerance, or add --polish"
+            }
+            Self::Stalled if is_whole => {
+                "the runs stopped gaining; the problem may be infeasible, or else raise --steps or try another --seed"
+            }
             Self::Converged => "the point is feasible and a local minimum",
             Self::NotAMinimum => {
                 "a better point lies close by; raise --zoom, --steps or --shots, or add --polish"

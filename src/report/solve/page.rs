@@ -1,6 +1,6 @@
 //! The page and plots of `solve --out`.
 
-use super::{SolveReport, help_in_words};
+use super::{SolveReport, help_in_words, whole};
 use crate::model::problem::Sense;
 use crate::qhd::solve::grid::Density;
 use crate::qhd::solve::sampled::Mark;
@@ -26,6 +26,7 @@ impl Page for SolveReport {
             SamplerKind::Grid => "by the idealised search",
             SamplerKind::None => "classically",
             SamplerKind::Uniform => "from uniform samples",
+            SamplerKind::Semiclassical => "from predicted shots",
             _ => "from shots",
         };
         format!("Solving {} {way}", self.provenance.input_name())
@@ -60,7 +61,10 @@ impl Page for SolveReport {
             );
         }
         if !self.converged {
-            text += &format!(" It stopped because {}.", self.stopped.explanation());
+            text += &format!(
+                " It stopped because {}.",
+                self.stopped.explanation(self.whole.is_some())
+            );
         }
         for baseline in self.baselines.iter().filter(|baseline| baseline.wins) {
             text += &format!(
@@ -78,8 +82,15 @@ impl Page for SolveReport {
                 .into_iter()
                 .chain(self.largest_note)
                 .map(String::from)
+                .chain(self.whole_in_words())
                 .collect(),
         )];
+        if self.whole.is_some() {
+            sections.push(Section::List(
+                "The method, its check and its limits",
+                whole::METHOD.map(String::from).into(),
+            ));
+        }
         match &self.densities {
             Some(densities) => {
                 sections.push(Section::Figures("Convergence", self.convergence()));

@@ -21,6 +21,15 @@ impl SolveReport {
                 Some(cost.two_qubit),
                 Some(largest.two_qubit),
             ),
+            (
+                "Toffolis",
+                self.whole.as_ref().map(|_| cost.and),
+                self.whole
+                    .iter()
+                    .flat_map(|own| &own.runs)
+                    .map(|run| run.and)
+                    .max(),
+            ),
             ("T gates", Some(cost.t), Some(largest.t)),
             (
                 "evaluations of F by the loop",
@@ -39,6 +48,9 @@ impl SolveReport {
             ),
         ];
         let cell = |count: Option<u64>| count.map_or("-".into(), grouped);
+        let rows = rows
+            .into_iter()
+            .filter(|(_, all, most)| all.or(*most).is_some());
         let rows = rows.map(|(name, all, most)| vec![name.into(), cell(all), cell(most)]);
         let mut tables = vec![TextTable::new(
             "The bill",
@@ -81,6 +93,7 @@ impl SolveReport {
             solver.starts_with("control") || ["qhd", "qhd before help"].contains(&solver);
         match solver {
             _ if is_the_loop && self.sampler == SamplerKind::Grid => "none",
+            _ if is_the_loop && self.whole.is_some() => "their sizes alone",
             _ if is_the_loop || solver == "newton" => "1st and 2nd, term by term",
             "differential-evolution" => "1st, to polish",
             _ => "1st, of the whole",
@@ -135,6 +148,12 @@ impl SolveReport {
         )];
         if !matches!(self.sampler, SamplerKind::Grid | SamplerKind::None) {
             tables.extend(self.bill_tables());
+            tables.extend(
+                self.whole
+                    .iter()
+                    .filter(|_| !is_brief)
+                    .map(|whole| whole.table()),
+            );
         }
         if !is_brief || self.dispatch.is_none() {
             tables.push(TextTable::new(

@@ -10,10 +10,10 @@ mod tests;
 
 use super::CircuitOptions;
 use super::construction::{Ancillas, ArithmeticUse, Construction, PotentialBound, SetCosts};
-use super::fixed_point::Needs;
 use super::gradient_kinetic::GradientKinetic;
 use super::lookup::{LookupPlan, PhaseTables};
 use super::rounding::needs_wide_numbers;
+use super::stages::is_sized_by_a_ladder;
 use crate::circuit::arithmetic::{Register, gradient};
 use crate::circuit::gates::{Op, Sink, Tally};
 use crate::model::problem::PenalisedProblem;
@@ -25,20 +25,36 @@ pub(super) struct Arithmetic<'a> {
     plan: ArithmeticPlan<'a>,
     tables: PhaseTables,
     kinetic: Option<GradientKinetic>,
-    ancillas: Ancillas,
+    bound: PotentialBound,
 }
 
-/// The gradient qubits, and the work qubits.
-fn qubits_for(
-    needs: Needs,
+fn bound_of(
+    plan: &ArithmeticPlan,
     lookup: &LookupPlan,
     kinetic: Option<&GradientKinetic>,
-) -> (usize, u128) {
-    let needs = kinetic.map_or(needs, |own| needs.max(own.needs));
-    (
-        needs.phase_bits.max(lookup.bits),
-        lookup.ancillas().max(needs.cost.scratch as u128),
-    )
+) -> Result<PotentialBound> {
+    let needs = plan.needs()?;
+    let most = kinetic.map_or(needs, |own| needs.max(own.needs));
+    // Between two rungs a phase may drop bits from more of its rows, and then needs one bit more to keep its tolerance.
+    let has_spare_bit = most.phase_bits > 0 && is_sized_by_a_ladder(plan.options.evolution);
+    let gradient_qubits = (most.phase_bits + usize::from(has_spare_bit)).max(lookup.bits);
+    Ok(PotentialBound {
+        gates: needs.cost.tally() + lookup.bound(),
+        strings: 0,
+        tables: lookup.table_count(),
+        gradient_qubits,
+        work_qubits: lookup.ancillas().max(most.cost.scratch as u128),
+        preparation: Tally::of(gradient::preparation(Register {
+            first: 0,
+            width: gradient_qubits,
+        })),
+        rounding_error: plan.rounding_error() + lookup.rounding_error,
+        kinetic: kinetic.map(GradientKinetic::bound),
+        arithmetic: ArithmeticUse {
+            parts: plan.computed.len(),
+            unsupported: plan.unsupported.clone(),
+        },
+    })
 }
 
 impl<'a> Construction<'a> for Arithmetic<'a> {
@@ -50,17 +66,18 @@ impl<'a> Construction<'a> for Arithmetic<'a> {
             needs_wide_numbers(problem, options),
         )?;
         let kinetic = plan.kinetic()?;
-        let (gradient, work) = qubits_for(plan.needs()?, &tables.plan, kinetic.as_ref());
-        Ancillas::check_gradient(gradient)?;
+        let bound = bound_of(&plan, &tables.plan, kinetic.as_ref())?;
+        Ancillas::check_gradient(bound.gradient_qubits)?;
         Ok(Self {
             plan,
             tables,
             kinetic,
-            ancillas: Ancillas {
-                gradient,
-                work: work as usize,
-            },
+            bound,
         })
+    }
+
+    fn known_bound(&self) -> Option<PotentialBound> {
+        Some(self.bound.clone())
     }
 
     fn bound(
@@ -69,25 +86,7 @@ impl<'a> Construction<'a> for Arithmetic<'a> {
         options: &CircuitOptions,
     ) -> Result<PotentialBound> {
         let plan = ArithmeticPlan::new(problem, options.clone())?;
-        let (needs, lookup, kinetic) = (plan.needs()?, plan.lookup(), plan.kinetic()?);
-        let (gradient_qubits, work_qubits) = qubits_for(needs, &lookup, kinetic.as_ref());
-        Ok(PotentialBound {
-            gates: needs.cost.tally() + lookup.bound(),
-            strings: 0,
-            tables: lookup.table_count(),
-            gradient_qubits,
-            work_qubits,
-            preparation: Tally::of(gradient::preparation(Register {
-                first: 0,
-                width: gradient_qubits,
-            })),
-            rounding_error: plan.rounding_error() + lookup.rounding_error,
-            kinetic: kinetic.as_ref().map(GradientKinetic::bound),
-            arithmetic: ArithmeticUse {
-                parts: plan.computed.len(),
-                unsupported: plan.unsupported,
-            },
-        })
+        bound_of(&plan, &plan.lookup(), plan.kinetic()?.as_ref())
     }
 
     fn set_costs(_: &PenalisedProblem, _: &CircuitOptions) -> Option<SetCosts> {
@@ -99,7 +98,10 @@ impl<'a> Construction<'a> for Arithmetic<'a> {
     }
 
     fn ancillas(&self) -> Ancillas {
-        self.ancillas
+        Ancillas {
+            gradient: self.bound.gradient_qubits,
+            work: self.bound.work_qubits as usize,
+        }
     }
 
     fn kinetic(&self) -> Option<&GradientKinetic> {
@@ -109,11 +111,11 @@ impl<'a> Construction<'a> for Arithmetic<'a> {
     fn emit(&self, tau: f64, sink: &mut impl Sink, progress: &Progress) -> Result<u64> {
         let gradient = Register {
             first: self.plan.options.registers.qubits(),
-            width: self.ancillas.gradient,
+            width: self.ancillas().gradient,
         };
         self.plan
             .stage(&self.plan.computed, tau, gradient.end())?
-            .emit(gradient, self.ancillas.work, sink, progress)?;
+            .emit(gradient, self.ancillas().work, sink, progress)?;
         self.tables
             .emit(self.plan.rest().potential, gradient, tau, sink, progress)?;
         sink.push(Op::Checkpoint);

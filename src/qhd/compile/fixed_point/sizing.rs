@@ -18,7 +18,8 @@ use crate::model::problem::{Index, Node, Operation, Smooth, TableValues};
 use crate::support::error::Result;
 use crate::support::interval::Interval;
 use crate::support::wide::{
-    KEPT_BITS, TAU, Wide, Word, floor_word, is_power_of_two, narrow, power_of_two, size, wide,
+    KEPT_BITS, TAU, Wide, Word, floor_word, is_power_of_two, leading_digit, narrow, power_of_two,
+    size, wide,
 };
 use indexmap::IndexMap;
 use std::sync::Arc;
@@ -229,6 +230,8 @@ impl<'a> Sizer<'a> {
     /// The node in a register. With a grain, its unit is that times a power of two.
     fn number(&mut self, node: &Node, tolerance: f64, grain: Option<Wide>) -> Result<Number> {
         let own_grain = grain.unwrap_or_else(|| natural_grain(node));
+        // Each level of Horner's rule scales the grain by a power of two, which would soon overflow a double.
+        let own_grain = own_grain * power_of_two(-leading_digit(own_grain));
         let number = match &node.operation {
             _ if node.range.reach() <= tolerance => Number::constant(node.range, own_grain),
             &Operation::Line { index, start, step } if is_power_of_two(step / own_grain) => {

@@ -49,9 +49,10 @@ impl Needs {
     pub(crate) fn check(self, gradient: Register, work: usize) -> Result<()> {
         match self.phase_bits <= gradient.width && self.cost.scratch <= work {
             true => Ok(()),
-            false => Err(Error::input(
-                "a step needs more qubits than the run was sized for; please report this",
-            )),
+            false => Err(Error::input(format!(
+                "a step needs {} gradient qubits and {} work qubits, and the run was sized for {} and {work}; please report this",
+                self.phase_bits, self.cost.scratch, gradient.width
+            ))),
         }
     }
 }

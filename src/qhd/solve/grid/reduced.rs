@@ -190,6 +190,7 @@ impl Reduction {
         let answer = crate::qhd::solve::Answer::at(full, &point, 0);
         Round {
             schema: 1,
+            run: None,
             input_sha256: None,
             options: None,
             round,

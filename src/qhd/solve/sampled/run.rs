@@ -1,16 +1,15 @@
 //! One solve, from its first circuit to its last. It can be saved after any circuit, and then goes on
 //! exactly as if it had never stopped.
 
-use super::oracle::{Bill, BlockCircuit, Sample, Sampling, Subproblem};
-use super::search::{Batch, Next, RoundEnd, Search, SolveContext};
+use super::journal::{Digits, Journal, Mark, saved_round};
+use super::oracle::{Bill, Sample, Sampling, Subproblem};
+use super::search::{Batch, Next, Search, SolveContext};
 use crate::model::problem::Round;
 use crate::qhd::solve::lagrangian::{self, Multipliers, Strategy, Update};
 use crate::qhd::solve::{Answer, Stop};
 use crate::support::context::{checkpoint, until_cancelled, wind_up};
 use crate::support::error::{Error, Result};
-use crate::support::progress::Progress;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use std::ops::ControlFlow;
 
 /// The trace gets a mark whenever the shots have grown by this factor.
@@ -22,39 +21,6 @@ pub(crate) struct Budget {
     pub(crate) circuits: u64,
     pub(crate) shots: u64,
 }
-
-/// How things stood after so many shots. It is for the report, and the loop never sees it.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Mark {
-    pub(crate) shots: u64,
-    pub(crate) objective: f64,
-    pub(crate) violation: f64,
-}
-
-/// Hears of what is worth keeping.
-pub(crate) trait Journal {
-    fn round_ended(&mut self, _round: &Round) -> Result<()> {
-        Ok(())
-    }
-
-    /// `name` is `first`, or `largest` for each circuit that is the largest so far.
-    fn notable_circuit(
-        &mut self,
-        _name: &str,
-        _circuit: &BlockCircuit,
-        _layout: &dyn Fn() -> Value,
-    ) -> Result<()> {
-        Ok(())
-    }
-
-    /// The run has moved on, and could be taken up from here.
-    fn advanced(&mut self, _run: &Run) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// Keeps nothing.
-impl Journal for () {}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Run {
@@ -114,7 +80,7 @@ impl Run {
         context: &SolveContext,
         sampling: &Sampling,
         budget: Budget,
-        journal: &mut dyn Journal,
+        journal: &mut dyn Journal<Run>,
     ) -> Result<(Answer, Stop)> {
         let limit = Budget {
             circuits: self.bill.circuits().saturating_add(budget.circuits),
@@ -179,7 +145,7 @@ impl Run {
         batch: &Batch,
         sampling: &Sampling,
         limit: Budget,
-        journal: &mut dyn Journal,
+        journal: &mut dyn Journal<Run>,
     ) -> Result<Option<Stop>> {
         while self.samples.len() < batch.blocks.len() {
             let allowed = limit
@@ -208,8 +174,8 @@ impl Run {
                     journal.notable_circuit("first", circuit, &layout)?;
                 }
                 let size = Some([
-                    circuit.native.two_qubit as u64,
-                    circuit.logical.rotations as u64,
+                    circuit.counts.native.two_qubit as u64,
+                    circuit.counts.logical.rotations as u64,
                 ]);
                 if size > self.largest {
                     journal.notable_circuit("largest", circuit, &layout)?;
@@ -252,7 +218,7 @@ struct BlockStrategy<'a> {
     context: &'a SolveContext<'a>,
     sampling: &'a Sampling<'a>,
     limit: Budget,
-    journal: &'a mut dyn Journal,
+    journal: &'a mut dyn Journal<Run>,
     digits: Digits,
 }
 
@@ -271,15 +237,15 @@ impl Strategy for BlockStrategy<'_> {
             match search.next(context) {
                 Next::Done => return Ok(ControlFlow::Break(Stop::CircuitLimit)),
                 Next::RoundEnded(end) => {
-                    let round = saved_round(context, run.rounds.len() + 1, &end);
+                    let round = saved_round(
+                        context.problem,
+                        run.rounds.len() + 1,
+                        &end.weights,
+                        &end.answer,
+                    );
                     self.journal.round_ended(&round)?;
                     self.digits.reach(end.answer.scaled_violation);
-                    run.rounds.push(Round {
-                        boxes: Vec::new(),
-                        x: Default::default(),
-                        weights: Default::default(),
-                        ..round
-                    });
+                    run.rounds.push(round.summary());
                     run.search = search;
                     if let Some(update) = end.update {
                         return Ok(ControlFlow::Continue(update));
@@ -299,73 +265,5 @@ impl Strategy for BlockStrategy<'_> {
                 }
             }
         }
-    }
-}
-
-/// Progress, as the digits that the violation has gained on its way from 1 to the tolerance.
-struct Digits {
-    progress: Progress,
-    tolerance: f64,
-    percent: usize,
-}
-
-impl Digits {
-    fn new(tolerance: f64) -> Self {
-        Self {
-            progress: Progress::new("solving", 100.0),
-            tolerance,
-            percent: 0,
-        }
-    }
-
-    fn reach(&mut self, violation: f64) {
-        let percent =
-            ((100.0 * violation.ln() / self.tolerance.ln()) as usize).clamp(self.percent, 99);
-        self.progress.advance(percent - self.percent);
-        self.percent = percent;
-    }
-}
-
-/// A round in the form that `--round` reads. Its one box is the whole of each variable's.
-fn saved_round(context: &SolveContext, number: usize, end: &RoundEnd) -> Round {
-    let problem = context.problem;
-    let weights = &end.weights[1..=problem.constraints.len()];
-    let rho = weights
-        .iter()
-        .map(|weight| weight.rho)
-        .reduce(f64::min)
-        .unwrap_or(1.0);
-    let names = || {
-        problem
-            .constraints
-            .iter()
-            .map(|constraint| constraint.name.clone())
-    };
-    let boxes = problem.variables.iter().zip(end.answer.point());
-    Round {
-        schema: 1,
-        input_sha256: None,
-        options: None,
-        round: number,
-        rho,
-        multipliers: names()
-            .zip(weights.iter().map(|weight| weight.multiplier))
-            .collect(),
-        weights: names()
-            .zip(weights.iter().map(|weight| weight.rho / rho))
-            .collect(),
-        boxes: vec![
-            boxes
-                .map(|(variable, x)| {
-                    (
-                        variable.name.clone(),
-                        [variable.lower.min(x), variable.upper.max(x)],
-                    )
-                })
-                .collect(),
-        ],
-        x: end.answer.x.clone(),
-        objective: end.answer.objective,
-        violation: end.answer.violation,
     }
 }

@@ -3,7 +3,7 @@
 //! In Clifford+T the T gates are counted. In any other target they follow `count`: the circuit's own,
 //! and each rotation at the mean cost of a sample of angles at that circuit's epsilon.
 
-use super::circuit::BlockCircuit;
+use super::counts::CircuitCounts;
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
 use crate::circuit::physical::{Design, LogicalCounts, Physical, Program, architecture};
 use crate::circuit::synthesis::Synthesiser;
@@ -173,7 +173,7 @@ impl Bill {
         self.largest.qubits = self.largest.qubits.max(qubits as u64);
     }
 
-    pub(super) fn add_circuit(&mut self, circuit: &BlockCircuit, shots: u64, discarded: u64) {
+    pub(super) fn add_circuit(&mut self, circuit: &CircuitCounts, shots: u64, discarded: u64) {
         let (native, logical) = (circuit.native, circuit.logical);
         let is_synthesised = circuit.lowering.target.is_synthesised();
         let own_t = if is_synthesised {
@@ -182,14 +182,14 @@ impl Bill {
             logical.t as u64 + circuit.snapped.t
         };
         let rotations = logical.rotations as u64 - circuit.snapped.rotations;
-        let results = circuit.width() as u64;
+        let results = circuit.measured as u64;
         let own = LogicalCounts::new(
-            circuit.layout.qubits as u128,
+            circuit.qubits as u128,
             logical,
             circuit.rotation_depth,
             results.into(),
         );
-        self.add_uniform_shots(shots, circuit.layout.qubits);
+        self.add_uniform_shots(shots, circuit.qubits);
         self.cost.steps += shots * circuit.steps;
         self.cost.two_qubit += shots * native.two_qubit as u64;
         self.cost.single_qubit += shots * native.single_qubit as u64;

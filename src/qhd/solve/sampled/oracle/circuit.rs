@@ -1,11 +1,12 @@
-//! A block's circuit, from the same compiler as any other.
+//! A solve's circuit, from the same compiler as any other.
 
 use super::block::Subproblem;
+use super::counts::{CircuitCounts, Counting};
 use super::landscape::{Landscape, Position};
 use crate::circuit::device::Noise;
-use crate::circuit::gates::{Counter, NearMisses, Op, Shape, Sink, Snapped, Tally};
-use crate::circuit::synthesis::{Added, Synthesiser};
-use crate::circuit::target::{IonqJob, Language, Lowering, Target};
+use crate::circuit::gates::{Counter, Op, Shape, Sink};
+use crate::circuit::synthesis::Synthesiser;
+use crate::circuit::target::{IonqJob, Language, Target};
 use crate::model::encoding::{Dropped, Encoding, Registers, deviation};
 use crate::model::problem::{
     PenalisedProblem, Polynomial, Potential, TabulatedTerm, Variable, VariableId, Weight,
@@ -34,6 +35,16 @@ pub(crate) struct CircuitStyle {
     pub(crate) drop: f64,
     /// How circuits are cut down for a noisy device.
     pub(crate) fitting: Option<Fitting>,
+}
+
+impl CircuitStyle {
+    /// Each circuit has draws of its own.
+    pub(super) fn synthesiser_of(self, number: u64) -> Synthesiser {
+        Synthesiser {
+            seed: stream(self.synthesiser.seed, "draws", number).random(),
+            ..self.synthesiser
+        }
+    }
 }
 
 /// How a circuit that is too long for its machine is cut down: by dropping more terms, and then by
@@ -71,27 +82,18 @@ impl Fitting {
     }
 }
 
+/// A circuit for a sampler to run.
 pub(crate) struct BlockCircuit {
     /// Its number among all of a solve's circuits, from 1.
     pub(crate) number: u64,
     pub(crate) shots: u64,
-    pub(crate) steps: u64,
     pub(crate) layout: Layout,
     /// Its instructions, before they are lowered to the target.
     ops: Vec<Op>,
     shape: Shape,
-    pub(crate) lowering: Lowering,
-    pub(crate) logical: Tally,
-    /// The rotations that are within their share of a multiple of pi/4.
-    pub(crate) snapped: Snapped,
-    /// Its counts in the target's gate set.
-    pub(crate) native: Tally,
-    pub(crate) depth: u128,
-    pub(crate) rotation_depth: u128,
-    /// How many grid points the compiler evaluated F on.
-    pub(crate) points: u64,
-    /// The error made by dropping terms.
-    pub(crate) dropped: f64,
+    pub(crate) counts: CircuitCounts,
+    /// Whether it is a run on every variable, in unlowered arithmetic, whose ancillas need no amplitudes.
+    pub(super) is_plain_arithmetic: bool,
 }
 
 /// The block's F as a problem in its axes. It is one term that does not factor.
@@ -143,7 +145,7 @@ impl BlockCircuit {
                 steps,
                 number,
             )?;
-            let two_qubit = circuit.native.two_qubit as u64;
+            let two_qubit = circuit.counts.native.two_qubit as u64;
             match style
                 .fitting
                 .and_then(|fitting| fitting.smaller(drop, steps, two_qubit))
@@ -177,56 +179,60 @@ impl BlockCircuit {
             drop: style.drop,
             ..CircuitOptions::new(style.method, registers, evolution)
         };
-        let circuit = QhdCircuit::new(problem, options.clone())?;
+        let bound = CostBound::new(problem, &coupled_sets(block.axes.len() as u64), &options)?;
+        let mut circuit = Self::new(
+            &QhdCircuit::new(problem, options)?,
+            &bound,
+            style,
+            block.shots,
+            number,
+        )?;
+        circuit.counts.points = points;
+        Ok(circuit)
+    }
+
+    pub(super) fn new(
+        circuit: &QhdCircuit,
+        bound: &CostBound,
+        style: CircuitStyle,
+        shots: u64,
+        number: u64,
+    ) -> Result<Self> {
         let mut ops = Vec::new();
         circuit.emit(None, &mut ops, &Progress::hidden())?;
-
         let shape = circuit.shape();
         let mut counter = Counter::new(&shape);
         counter.push_all(ops.iter().copied());
-        let before = counter.counts();
-        let logical = before.total();
-        // Each circuit has draws of its own.
-        let seed = stream(style.synthesiser.seed, "draws", number).random();
-        let bound = CostBound::new(problem, &coupled_sets(block.axes.len() as u64), &options)?;
-        let lowering = Lowering::new(
-            style.target,
-            bound.epsilon(style.accuracy, logical.rotations),
-            logical,
-        )?
-        .by(Synthesiser {
-            seed,
-            ..style.synthesiser
-        });
-        let mut near_misses = NearMisses::default();
-        near_misses.push_all(ops.iter().copied());
-        let mut counter = Counter::new(&lowering.shape(&shape));
-        let placement = lowering.run(&ops, &shape, &mut counter)?;
-        let counts = counter.counts();
-        let mut native = counts.total();
-        if lowering.adds_ancilla() {
-            // Most corrections never run.
-            native.t =
-                logical.t + Added::to(&ops, lowering.epsilon, style.synthesiser.synthesis)?.t();
+        let mut counts = Counting {
+            before: counter.counts(),
+            rotations: &ops,
+            source: &ops,
+            shape: &shape,
+            steps: circuit.options.evolution.steps(),
+            target: style.target,
+            synthesiser: style.synthesiser_of(number),
+            epsilon: &|rotations| bound.epsilon(style.accuracy, rotations),
+            scaled: &|counts| counts,
         }
+        .counts()?;
+        counts.dropped = circuit
+            .thinned()
+            .and_then(|own| own.dropped.as_ref())
+            .map_or(0.0, Dropped::error);
+        let layout = circuit
+            .layout()
+            .lowered(counts.lowering, counts.placement.clone());
+        let is_plain_arithmetic = circuit.options.start.is_some()
+            && circuit.options.is_arithmetic_throughout()
+            && style.target == Target::LOGICAL;
         Ok(Self {
             number,
-            shots: block.shots,
-            steps,
-            layout: circuit.layout().lowered(lowering, placement),
+            shots,
+            layout,
             ops,
             shape,
-            lowering,
-            logical,
-            snapped: near_misses.within(lowering.epsilon),
-            native,
-            rotation_depth: before.rotation_depth,
-            depth: counts.depth,
-            points,
-            dropped: circuit
-                .thinned()
-                .and_then(|own| own.dropped.as_ref())
-                .map_or(0.0, Dropped::error),
+            counts,
+            is_plain_arithmetic,
         })
     }
 
@@ -237,24 +243,25 @@ impl BlockCircuit {
 
     /// The wires of the circuit in the target's gates.
     pub(crate) fn shape(&self) -> Shape {
-        self.lowering.shape(&self.shape)
+        self.counts.lowering.shape(&self.shape)
     }
 
     /// Plays it in the target's gates, and finishes the sink.
     pub(crate) fn play(&self, sink: impl Sink) -> Result<()> {
-        self.lowering
+        self.counts
+            .lowering
             .run_into_any(&self.ops, &self.shape, sink)
             .map(drop)
     }
 
     pub(crate) fn write(&self, language: Language, out: &mut dyn std::io::Write) -> Result<()> {
         language
-            .write(&self.ops, &self.shape, self.lowering, out)
+            .write(&self.ops, &self.shape, self.counts.lowering, out)
             .map(drop)
     }
 
     pub(crate) fn write_job(&self, job: &IonqJob, out: &mut dyn std::io::Write) -> Result<()> {
-        job.write(&self.ops, &self.shape, self.lowering, out)
+        job.write(&self.ops, &self.shape, self.counts.lowering, out)
             .map(drop)
     }
 
@@ -277,7 +284,7 @@ impl BlockCircuit {
         let block = BlockLayout {
             circuit: self.number,
             shots: self.shots,
-            steps: self.steps,
+            steps: self.counts.steps,
             point: position
                 .point
                 .iter()
@@ -290,7 +297,7 @@ impl BlockCircuit {
             block: Some(block),
             ..self.layout.clone()
         };
-        let mut file = json!({"schema": 1, "dropped": self.dropped});
+        let mut file = json!({"schema": 1, "dropped": self.counts.dropped});
         for (key, value) in json!(layout).as_object().into_iter().flatten() {
             file[key] = value.clone();
         }
@@ -300,10 +307,14 @@ impl BlockCircuit {
     /// The same circuit on a device that moves its qubits.
     #[cfg(test)]
     pub(crate) fn with_moved_qubits(&self) -> Self {
-        let mut lowering = self.lowering;
+        let mut lowering = self.counts.lowering;
         lowering.router = crate::circuit::target::shifting;
         let placement = lowering
-            .run(&self.ops, &self.shape, Tally::default())
+            .run(
+                &self.ops,
+                &self.shape,
+                crate::circuit::gates::Tally::default(),
+            )
             .unwrap();
         Self {
             ops: self.ops.clone(),
@@ -312,7 +323,10 @@ impl BlockCircuit {
                 ..self.layout.clone()
             },
             shape: self.shape.clone(),
-            lowering,
+            counts: CircuitCounts {
+                lowering,
+                ..self.counts.clone()
+            },
             ..*self
         }
     }
@@ -331,6 +345,7 @@ impl BlockCircuit {
             ops: self.ops.iter().filter(is_kept).copied().collect(),
             layout: self.layout.clone(),
             shape: self.shape.clone(),
+            counts: self.counts.clone(),
             ..*self
         }
     }

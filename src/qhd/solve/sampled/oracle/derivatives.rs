@@ -12,6 +12,15 @@ pub(crate) struct Derivatives {
     pub(crate) gradient: Vec<f64>,
     /// Each pair of variables once.
     pub(crate) curvature: Vec<Entry>,
+    /// Each row's own derivatives along each of its variables.
+    pub(super) rows: Vec<Vec<RowSlope>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct RowSlope {
+    pub(super) variable: usize,
+    pub(super) slope: f64,
+    pub(super) curvature: f64,
 }
 
 /// Moves a point about, and puts it back.
@@ -52,6 +61,19 @@ impl Landscape {
         energy: f64,
         evaluations: &mut u64,
     ) -> Derivatives {
+        let stiffness =
+            |row: usize| self.rows[row].stiffness(weights[row], position.values[row], energy);
+        self.derivatives_with(position, weights, &stiffness, evaluations)
+    }
+
+    /// `stiffness` gives the curvature of each row's penalty.
+    pub(super) fn derivatives_with(
+        &self,
+        position: &Position,
+        weights: &[Weight],
+        stiffness: &dyn Fn(usize) -> f64,
+        evaluations: &mut u64,
+    ) -> Derivatives {
         let widest = self
             .elements
             .iter()
@@ -70,8 +92,8 @@ impl Landscape {
         let mut found = Derivatives {
             gradient: vec![0.0; steps.len()],
             curvature: Vec::new(),
+            rows: vec![Vec::new(); self.rows.len()],
         };
-        let mut row_slopes = vec![Vec::<(usize, f64)>::new(); self.rows.len()];
         for element in &self.elements {
             let centre = outputs(element, &probe.point);
             // The priced sum of `f(x + s) - 2 f(x) + f(x - s)`.
@@ -89,9 +111,21 @@ impl Landscape {
                 for (k, &row) in element.rows.iter().enumerate() {
                     let slope = finite((ahead[k] - behind[k]) / (2.0 * steps[variable]));
                     found.gradient[variable] += price(row) * slope;
-                    match row_slopes[row].iter_mut().find(|held| held.0 == variable) {
-                        Some(held) => held.1 += slope,
-                        None => row_slopes[row].push((variable, slope)),
+                    let curvature =
+                        finite((ahead[k] - 2.0 * centre[k] + behind[k]) / steps[variable].powi(2));
+                    match found.rows[row]
+                        .iter_mut()
+                        .find(|held| held.variable == variable)
+                    {
+                        Some(held) => {
+                            held.slope += slope;
+                            held.curvature += curvature;
+                        }
+                        None => found.rows[row].push(RowSlope {
+                            variable,
+                            slope,
+                            curvature,
+                        }),
                     }
                 }
                 let own_bend = bend(&ahead, &behind);
@@ -114,15 +148,15 @@ impl Landscape {
         }
 
         // A penalty's own curvature is its stiffness times the outer product of its row's gradient.
-        for (row, slopes) in row_slopes.iter().enumerate() {
-            let stiffness = self.rows[row].stiffness(weights[row], position.values[row], energy);
+        for (row, slopes) in found.rows.iter().enumerate() {
+            let stiffness = stiffness(row);
             if stiffness > 0.0 {
-                for (place, &(variable, slope)) in slopes.iter().enumerate() {
+                for (place, own) in slopes.iter().enumerate() {
                     found
                         .curvature
-                        .extend(slopes[..=place].iter().map(|&(other, other_slope)| Entry {
-                            variables: [variable, other],
-                            value: stiffness * slope * other_slope,
+                        .extend(slopes[..=place].iter().map(|other| Entry {
+                            variables: [own.variable, other.variable],
+                            value: stiffness * own.slope * other.slope,
                         }));
                 }
             }

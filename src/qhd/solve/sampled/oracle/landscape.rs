@@ -52,7 +52,18 @@ impl Row {
     }
 }
 
-/// A point that the loop holds. It starts at the middle of the box, and only a sample can move it.
+/// The row of a bound or of a kink, whose value is `sign * (x - at)`.
+#[derive(Clone, Copy)]
+pub(crate) struct HingeRow {
+    pub(crate) row: usize,
+    pub(crate) variable: usize,
+    pub(crate) sign: f64,
+    pub(crate) at: f64,
+    /// A bound has none.
+    pub(crate) rise: Option<f64>,
+}
+
+/// A point that the loop holds. Once it has started, only a sample can move it.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Position {
     pub(super) point: Vec<f64>,
@@ -74,6 +85,8 @@ pub(crate) struct Landscape {
     pub(crate) variables: Vec<Variable>,
     /// The objective, whose price is 1, then the constraints, then the bounds and kinks.
     pub(crate) rows: Vec<Row>,
+    /// The last rows. The last elements are theirs, in the same order.
+    pub(crate) hinges: Vec<HingeRow>,
     bounds: Vec<[f64; 2]>,
     /// Each lists only those of its variables that have a slope.
     pub(super) elements: Vec<Element>,
@@ -112,27 +125,35 @@ impl Landscape {
             })
             .collect();
 
-        // `sign * (x - at)`, at a price from 0 to `most`.
-        let mut add_row = |variable: usize, sign: f64, at: f64, most: f64| {
+        let mut hinges = Vec::new();
+        let mut add_row = |variable: usize, sign: f64, at: f64, rise: Option<f64>| {
             let range = variables[variable].upper - variables[variable].lower;
             if range > 0.0 && at.is_finite() && !variables[variable].is_integer {
-                elements.push(Element::of_one_row(rows.len(), [variable], move |point| {
+                let row = rows.len();
+                elements.push(Element::of_one_row(row, [variable], move |point| {
                     sign * (point[variable] - at)
                 }));
                 rows.push(Row {
-                    prices: [0.0, most],
+                    prices: [0.0, rise.unwrap_or(f64::MAX)],
                     size: range,
-                    is_bound: most == f64::MAX,
+                    is_bound: rise.is_none(),
+                });
+                hinges.push(HingeRow {
+                    row,
+                    variable,
+                    sign,
+                    at,
+                    rise,
                 });
             }
         };
         for (variable, &[lower, upper]) in bounds.iter().enumerate() {
-            add_row(variable, -1.0, lower, f64::MAX);
-            add_row(variable, 1.0, upper, f64::MAX);
+            add_row(variable, -1.0, lower, None);
+            add_row(variable, 1.0, upper, None);
         }
         kinks
             .iter()
-            .for_each(|kink| add_row(kink.variable, 1.0, kink.at, kink.rise));
+            .for_each(|kink| add_row(kink.variable, 1.0, kink.at, Some(kink.rise)));
 
         let mut elements_of = vec![Vec::new(); variables.len()];
         for (place, element) in elements.iter_mut().enumerate() {
@@ -147,6 +168,7 @@ impl Landscape {
         Self {
             variables,
             rows,
+            hinges,
             bounds,
             elements,
             elements_of,
@@ -209,6 +231,13 @@ impl Landscape {
         self.elements
             .iter()
             .for_each(|element| add_into(element, &position.point, &mut position.values));
+    }
+
+    /// F at a point, with these weights.
+    pub(crate) fn value(&self, position: &Position, weights: &[Weight]) -> f64 {
+        let rows = self.rows.iter().zip(weights).zip(&position.values);
+        rows.map(|((row, &weight), &value)| row.penalty(weight, value))
+            .sum()
     }
 
     /// Whether a saved position can be one of this problem's.

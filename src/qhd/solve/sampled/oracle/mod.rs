@@ -4,20 +4,28 @@
 //! each counted, and can describe a [`Subproblem`]. It cannot tabulate a block or see an amplitude, and a
 //! position moves only to a [`Sample`] of a block. The loop does get the whole gradient, and chooses each
 //! block's axes, so it is the code of `descent`, and no type, that leaves the gradient's direction unused.
+//!
+//! The loop of runs on every variable asks only for [`Scales`], which hold no direction, and for shots.
 
 mod bill;
 mod block;
 mod circuit;
+mod counts;
 mod derivatives;
 mod landscape;
 mod sampler;
 mod sampling;
+mod scales;
+mod trajectory;
+mod whole_shots;
 
 pub(crate) use bill::{Bill, NoisyMachine, Priced, SolveMachine};
 pub use bill::{Cost, Largest};
 pub(crate) use block::{Axis, Sample, Subproblem};
 pub(crate) use circuit::{BlockCircuit, CircuitStyle, Fitting};
 pub(crate) use derivatives::Derivatives;
-pub(crate) use landscape::{Landscape, Position, Row};
+pub(crate) use landscape::{HingeRow, Landscape, Position, Row};
 pub(crate) use sampler::{Sampler, Simulator};
 pub(crate) use sampling::Sampling;
+pub(crate) use scales::Scales;
+pub(crate) use whole_shots::{Prepared, ShotSource, WholeSampling};

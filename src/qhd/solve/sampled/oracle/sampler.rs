@@ -4,11 +4,11 @@ use super::circuit::BlockCircuit;
 use crate::circuit::device::Noise;
 use crate::circuit::gates::{GateSource, Op, Qubit, Sink};
 use crate::circuit::simulate::{EngineChoice, Histogram, NoisyCircuit, Runner, is_set};
-use crate::qhd::engine::engine_for;
+use crate::qhd::engine::{engine_for, state_of_the_registers};
 use crate::support::error::Result;
 use crate::support::memory::available_bytes;
 use crate::support::progress::Progress;
-use crate::support::random::stream;
+use crate::support::random::{Random, stream};
 use rand::RngExt;
 use rayon::prelude::*;
 
@@ -87,14 +87,25 @@ impl Simulator {
         Ok(samples.counts)
     }
 
-    /// One path serves all the shots: the only early measurements undo ANDs, and leave the same state
-    /// whatever they give.
-    fn shots_of(&self, circuit: &BlockCircuit) -> Result<Histogram> {
-        let mut random = stream(self.seed, "shots", circuit.number);
+    /// Visits each basis state of the circuit's first 64 qubits, with its probability. One path serves all the shots: the only
+    /// early measurements undo ANDs, and leave the same state whatever they give.
+    pub(crate) fn for_each_outcome(
+        &self,
+        circuit: &BlockCircuit,
+        random: &mut Random,
+        visit: &mut dyn FnMut(u64, f64),
+    ) -> Result<()> {
+        if circuit.is_plain_arithmetic {
+            let state = state_of_the_registers(&Lowered(circuit), &circuit.layout)?;
+            (0..)
+                .zip(state)
+                .for_each(|(basis, amplitude)| visit(basis, amplitude.norm_sqr()));
+            return Ok(());
+        }
         let results = circuit.layout.measured_qubits();
         let mut engine = engine_for(
             &circuit.layout,
-            circuit.lowering,
+            circuit.counts.lowering,
             true,
             random.clone(),
             self.memory,
@@ -107,12 +118,17 @@ impl Simulator {
             &is_result,
             &mut |chance| random.random::<f64>() < chance,
         )?;
+        engine.for_each(&mut |bits, amplitude| visit(bits[0], amplitude.norm_sqr()))
+    }
 
+    fn shots_of(&self, circuit: &BlockCircuit) -> Result<Histogram> {
+        let mut random = stream(self.seed, "shots", circuit.number);
+        let results = circuit.layout.measured_qubits();
         let mut total = 0.0;
         let mut running_totals = Vec::new();
-        engine.for_each(&mut |bits, amplitude| {
-            total += amplitude.norm_sqr();
-            running_totals.push((bits[0], total));
+        self.for_each_outcome(circuit, &mut random, &mut |basis, probability| {
+            total += probability;
+            running_totals.push((basis, total));
         })?;
         let mut counts = Histogram::new();
         for _ in 0..circuit.shots {

@@ -117,7 +117,7 @@ fn uniform_samples(block: &Subproblem, seed: u64, number: u64) -> Vec<Sample> {
 }
 
 /// A shot in which a one-hot register is not valid is paid for, and dropped.
-fn read(circuit: &BlockCircuit, counts: &Histogram, bill: &mut Bill) -> Vec<Sample> {
+pub(super) fn read(circuit: &BlockCircuit, counts: &Histogram, bill: &mut Bill) -> Vec<Sample> {
     let decoder = Decoder::of_run(circuit.layout.clone());
     let mut samples = Vec::new();
     let mut discarded = 0;
@@ -127,6 +127,6 @@ fn read(circuit: &BlockCircuit, counts: &Histogram, bill: &mut Bill) -> Vec<Samp
             None => discarded += count,
         }
     }
-    bill.add_circuit(circuit, counts.values().sum(), discarded);
+    bill.add_circuit(&circuit.counts, counts.values().sum(), discarded);
     samples
 }
