@@ -110,7 +110,7 @@ def sizes() -> None:
 
 def large() -> None:
     header("buses", "stopped", "violation", *BILL)
-    for buses in (2000,):
+    for buses in (500, 2000):
         report = solve(TEXAS7K, f"--boundary injections --buses {buses}")
         row(buses, report["stopped"], report["violation"], *bill([report]))
 
@@ -139,7 +139,7 @@ def wells() -> None:
 
 
 def samplers() -> None:
-    """The median error of the objective, and the median violation, after at most the same number of shots."""
+    """The larger of the objective's relative error and the violation, after at most the same number of shots."""
     problems = {"ackley": (Path("ackley"), 0.0, 2), "rastrigin": (Path("rastrigin"), 0.0, 2)}
     for problem in json.loads((ROOT / "tests/data/standard_problems.json").read_text()):
         path = SCRATCH / f"{problem['name']}.toml"
@@ -147,13 +147,10 @@ def samplers() -> None:
         problems[problem["name"]] = (path, problem["optimum"], len(problem["bounds"]))
     header("problem", "variables", *SAMPLERS)
     for name, (path, optimum, variables) in problems.items():
-        flags, seeds = ("--resolution 256 --rounds 10", 3) if variables <= 2 else ("--resolution 128 --rounds 4", 1)
-        cells = []
-        for sampler in SAMPLERS:
-            reports = [solve(path, flags, f"--sampler {sampler} --seed {seed + 1}") for seed in range(seeds)]
-            error = median(abs(report["objective"] - optimum) / max(abs(optimum), 1) for report in reports)
-            cells.append(f"{error:.1e}, {median(report['scaled_violation'] for report in reports):.1e}")
-        row(name, variables, *cells)
+        flags = "--resolution 512 --rounds 10" if variables <= 2 else "--resolution 128 --rounds 4"
+        reports = [solve(path, flags, f"--sampler {sampler}") for sampler in SAMPLERS]
+        errors = [abs(report["objective"] - optimum) / max(abs(optimum), 1) for report in reports]
+        row(name, variables, *(max(e, report["scaled_violation"]) for e, report in zip(errors, reports, strict=True)))
 
 
 TABLES = {table.__name__: table for table in (targets, texas, unseen, sizes, large, tolerances, wells, samplers)}

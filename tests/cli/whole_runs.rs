@@ -165,6 +165,20 @@ fn real_circuits_solve_it_in_the_simulator_and_through_files() {
 }
 
 #[test]
+fn runs_that_are_cut_down_to_small_registers_still_converge() {
+    let problem = "minimize = '(x - 2)^2 + (y - 1)^2'\nsubject_to = ['x - 2*y == -1', 'x^2/4 + y^2 <= 1']\n[variables]\nx = [-3, 3]\ny = [-3, 3]";
+    let report = Folder::new()
+        .with("p.toml", problem)
+        .json("solve p.toml --strategy whole --resolution 1024");
+    assert!(
+        runs(&report)
+            .iter()
+            .all(|run| number(&run["most_bits"]) <= 10.0)
+    );
+    assert!(report["converged"] == true && (number(&report["objective"]) - 1.393465).abs() < 2e-3);
+}
+
+#[test]
 fn a_failed_shot_is_billed_and_the_loop_recovers() {
     let steep = "minimize = 'log(1 + x^2) - y'\nsubject_to = ['(1 + x^2)^2 + y^2 == 4']\n[variables]\nx = [-4, 5]\ny = [-4, 5]";
     let report = Folder::new()

@@ -1,14 +1,24 @@
-//! `solve --sampler none`: the baselines alone. The best of them, once it is checked, is the answer.
+//! The classical solvers of `solve`: beside its answer, or with `--sampler none` alone. The best of them, once it is checked, is
+//! then the answer.
 
 use super::folder::SolveFolder;
 use super::{DEFAULT_STARTS, SolveRequest, Solved};
 use crate::job::check::no_effect;
 use crate::job::opened::Opened;
+use crate::model::input::SolverInput;
 use crate::model::power::NetworkScope;
-use crate::qhd::solve::{Answer, Baseline, BaselineResult, Check, Findings, Stop};
+use crate::qhd::solve::{
+    Answer, Baseline, BaselineResult, Check, Findings, SamplerKind, Stop, polish,
+};
+use crate::report::SolveReport;
 use crate::support::error::Result;
+use crate::support::random::seeded;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+/// SLSQP is dense, so the page of a larger problem goes without it.
+const MOST_VARIABLES_OF_A_PAGES_BASELINE: usize = 200;
+const STARTS_OF_A_PAGES_BASELINE: u32 = 3;
 
 fn warn_of_idle_flags(request: &SolveRequest) {
     let of_the_search = [
@@ -95,4 +105,42 @@ pub(super) fn solve(request: &SolveRequest, opened: &mut Opened) -> Result<Solve
             folder,
         });
     }
+}
+
+/// Sets the baselines that were asked for, and a polished point, beside the answer.
+pub(super) fn compare(request: &SolveRequest, input: &SolverInput, report: &mut SolveReport) {
+    let (problem, tolerance) = (&input.problem, report.tolerance);
+    let baseline = |name: Baseline, starts: u32| {
+        let answer = name.run(problem, starts as usize, tolerance, request.seed());
+        BaselineResult {
+            name,
+            wins: answer.beats(report.own_answer(), tolerance),
+            answer,
+        }
+    };
+    if report.sampler != SamplerKind::None {
+        let starts = request.starts.unwrap_or(DEFAULT_STARTS);
+        let mut baselines: Vec<_> = request
+            .baseline
+            .iter()
+            .map(|&name| baseline(name, starts))
+            .collect();
+        // The page of a solve from samples always says what a classical solver takes.
+        let has_page = request.out.is_some() && report.sampler != SamplerKind::Grid;
+        if has_page
+            && baselines.is_empty()
+            && problem.variables.len() <= MOST_VARIABLES_OF_A_PAGES_BASELINE
+        {
+            baselines.push(baseline(Baseline::Slsqp, STARTS_OF_A_PAGES_BASELINE));
+        }
+        report.baselines = baselines;
+    }
+    report.polished = request.polish.then(|| {
+        polish(
+            problem,
+            &report.answer,
+            tolerance,
+            &mut seeded(request.seed()),
+        )
+    });
 }

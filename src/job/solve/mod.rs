@@ -27,13 +27,11 @@ use crate::model::power::DefaultSizes;
 use crate::model::problem::MOST_RUN_STEPS;
 use crate::qhd::compile::Method;
 use crate::qhd::evolution::{Schedule, ScheduleKind};
-use crate::qhd::solve::{
-    Baseline, BaselineResult, Findings, SamplerKind, Stop, StrategyKind, polish,
-};
+use crate::qhd::solve::{Baseline, Findings, SamplerKind, Stop, StrategyKind};
 use crate::report::{Page, Provenance, Report, SolveReport, label};
 use crate::support::context::{Context, warn};
 use crate::support::error::{Error, Result};
-use crate::support::random::{DEFAULT_SEED, seeded};
+use crate::support::random::DEFAULT_SEED;
 use choice::Choice;
 use folder::{MOST_ROUNDS, SolveFolder};
 use serde::{Deserialize, Serialize};
@@ -44,10 +42,6 @@ const MOST_SHOTS: u64 = 1_000_000;
 
 /// The baselines hold dense matrices, and so may the loop on a problem file.
 const MOST_DENSE_VARIABLES: usize = 2000;
-
-/// SLSQP is dense, so the page of a larger problem goes without it.
-const MOST_VARIABLES_OF_A_PAGES_BASELINE: usize = 200;
-const STARTS_OF_A_PAGES_BASELINE: u32 = 3;
 
 /// Minimise a problem by AL-QHD
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -396,7 +390,7 @@ impl SolveRequest {
             .as_ref()
             .map(|network| network.dispatch(&result.answer.point()));
         if result.stopped != Stop::Interrupted && !is_waiting {
-            self.compare_with_classical_solvers(&input, &mut result);
+            classical::compare(self, &input, &mut result);
         }
         let report = Report::new(result.in_the_sense(opened.input.sense()), request);
         folder
@@ -444,38 +438,6 @@ impl SolveRequest {
         request["rho_from_scales"] =
             (self.model.rho.is_none() && !self.published && first_rho.is_some()).into();
         request
-    }
-
-    fn compare_with_classical_solvers(&self, input: &SolverInput, report: &mut SolveReport) {
-        let (problem, tolerance) = (&input.problem, report.tolerance);
-        let baseline = |name: Baseline, starts: u32| {
-            let answer = name.run(problem, starts as usize, tolerance, self.seed());
-            BaselineResult {
-                name,
-                wins: answer.beats(report.own_answer(), tolerance),
-                answer,
-            }
-        };
-        if report.sampler != SamplerKind::None {
-            let starts = self.starts.unwrap_or(DEFAULT_STARTS);
-            let mut baselines: Vec<_> = self
-                .baseline
-                .iter()
-                .map(|&name| baseline(name, starts))
-                .collect();
-            // The page of a solve from samples always says what a classical solver takes.
-            let has_page = self.out.is_some() && report.sampler != SamplerKind::Grid;
-            if has_page
-                && baselines.is_empty()
-                && problem.variables.len() <= MOST_VARIABLES_OF_A_PAGES_BASELINE
-            {
-                baselines.push(baseline(Baseline::Slsqp, STARTS_OF_A_PAGES_BASELINE));
-            }
-            report.baselines = baselines;
-        }
-        report.polished = self
-            .polish
-            .then(|| polish(problem, &report.answer, tolerance, &mut seeded(self.seed())));
     }
 }
 

@@ -27,6 +27,9 @@ const DEFAULT_TOLERANCE: f64 = 1e-4;
 const DEFAULT_ROUNDS: usize = 100;
 const FEWEST_POINTS: usize = 8;
 
+/// Each shot of a run is a whole point, held in memory.
+const MOST_SHOTS: u64 = 10_000;
+
 /// A circuit within this of its ideal gives another shot at most once in a hundred, and the loop recovers from any shot.
 const DEFAULT_ACCURACY: f64 = 1e-2;
 
@@ -51,6 +54,7 @@ fn check(
     ] {
         exclusive(is_given, "--strategy whole", flag)?;
     }
+    within("--shots", request.shots, 1..=MOST_SHOTS)?;
     for &points in &request.model.resolution {
         within(
             "--resolution",

@@ -5,7 +5,8 @@
 
 use super::Stop;
 use crate::model::problem::{ConstrainedProblem, Weight};
-use crate::support::error::Result;
+use crate::support::context::{until_cancelled, wind_up};
+use crate::support::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::ops::ControlFlow;
 
@@ -27,6 +28,17 @@ pub(super) fn run(strategy: &mut dyn Strategy) -> Result<Stop> {
             ControlFlow::Continue(update) => strategy.multipliers().apply(&update),
             ControlFlow::Break(stop) => return Ok(stop),
         }
+    }
+}
+
+/// The same for a strategy that still has a point to report when the job is cancelled.
+pub(super) fn run_until_cancelled(strategy: &mut dyn Strategy) -> Result<Stop> {
+    match until_cancelled(|| run(strategy)) {
+        Err(Error::Cancelled) => {
+            wind_up();
+            Ok(Stop::Interrupted)
+        }
+        worked => worked,
     }
 }
 

@@ -7,8 +7,8 @@ use super::search::{Batch, Next, Search, SolveContext};
 use crate::model::problem::Round;
 use crate::qhd::solve::lagrangian::{self, Multipliers, Strategy, Update};
 use crate::qhd::solve::{Answer, Stop};
-use crate::support::context::{checkpoint, until_cancelled, wind_up};
-use crate::support::error::{Error, Result};
+use crate::support::context::checkpoint;
+use crate::support::error::Result;
 use serde::{Deserialize, Serialize};
 use std::ops::ControlFlow;
 
@@ -95,13 +95,7 @@ impl Run {
             journal,
             digits,
         };
-        let unfinished = match until_cancelled(move || lagrangian::run(&mut strategy)) {
-            Err(Error::Cancelled) => {
-                wind_up();
-                Stop::Interrupted
-            }
-            worked => worked?,
-        };
+        let unfinished = lagrangian::run_until_cancelled(&mut strategy)?;
         let mut search = self.search.clone();
         if !self.samples.is_empty()
             && let Next::Sample(batch) = search.next(context)

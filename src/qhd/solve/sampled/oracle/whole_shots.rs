@@ -54,10 +54,10 @@ pub(crate) struct WholeSampling<'a> {
 /// A run that has been compiled as far as its source of shots needs.
 pub(crate) enum Prepared {
     Counted {
-        counts: CircuitCounts,
+        counts: Box<CircuitCounts>,
         is_extrapolated: bool,
     },
-    Held(BlockCircuit),
+    Held(Box<BlockCircuit>),
     NoCircuit,
     /// It compiles, but its sampler cannot take it.
     TooLarge(Error),
@@ -119,7 +119,7 @@ impl WholeSampling<'_> {
             )
         } else {
             return BlockCircuit::new(&circuit, &plan.bound, self.style, self.shots, number)
-                .map(Prepared::Held);
+                .map(|own| Prepared::Held(Box::new(own)));
         };
         Ok(Prepared::TooLarge(Error::input(cause).advising([
             Setting::Sampler.to("semiclassical"),
@@ -132,8 +132,11 @@ impl WholeSampling<'_> {
         let steps = plan.options.evolution.steps();
         let of_a_step =
             (plan.bound.counts.total().gates() / u128::from(steps)).max(GATES_OF_SIZING_A_STEP);
-        let sampled =
-            Some((MOST_COUNTED_GATES / of_a_step).max(1) as u64).filter(|&sampled| sampled < steps);
+        // Rotations that are synthesised are all counted, and arithmetic has none in its steps.
+        let may_sample =
+            plan.options.is_arithmetic_throughout() || !self.style.target.is_synthesised();
+        let sampled = Some((MOST_COUNTED_GATES / of_a_step).max(1) as u64)
+            .filter(|&sampled| sampled < steps && may_sample);
         let (mut counter, hidden) = (Counter::new(&circuit.shape()), Progress::hidden());
         circuit.emit(sampled, &mut counter, &hidden)?;
         let counts = Counting {
@@ -153,7 +156,7 @@ impl WholeSampling<'_> {
         }
         .counts()?;
         Ok(Prepared::Counted {
-            counts,
+            counts: Box::new(counts),
             is_extrapolated: sampled.is_some(),
         })
     }
@@ -185,7 +188,7 @@ impl WholeSampling<'_> {
         let (mut failed, mut ensemble) = (0, None);
         let places: Vec<Vec<usize>> = match (self.source, prepared) {
             (ShotSource::Circuits { sampler, .. }, Prepared::Held(circuit)) => {
-                let Some(counts) = sampler.run(std::slice::from_ref(circuit))? else {
+                let Some(counts) = sampler.run(std::slice::from_ref(&**circuit))? else {
                     return Ok(None);
                 };
                 ensemble = Some(trajectories());

@@ -16,10 +16,15 @@ const FINEST_SPACING: f64 = 16.0 * f64::EPSILON;
 /// A register may always pass a bound by this share of the variable's range.
 const MARGIN: f64 = 0.1;
 
-/// A run that is cut down to fit its registers keeps at least so many steps, this contraction and this eta.
-const FEWEST_STEPS: u64 = 4;
-const LEAST_CONTRACTION: f64 = 2.0;
-const LEAST_ETA: f64 = 0.5;
+/// A run that is cut down to fit its registers goes first to the mild limit of each of these, and only then to the least.
+const MILD_AND_LEAST_ETA: [f64; 2] = [1.0, 0.5];
+const MILD_AND_FEWEST_STEPS: [u64; 2] = [8, 4];
+
+/// With less contraction, a shot is hardly nearer to the minimum than the point that it started from.
+const LEAST_CONTRACTION: f64 = 6.0;
+
+/// Each cut changes one figure by this factor.
+const CUT: f64 = 1.25;
 
 /// What the loop expects of a run. Every distance is in y.
 #[derive(Clone)]
@@ -28,8 +33,6 @@ pub(super) struct Forecast {
     pub(super) contraction: f64,
     pub(super) eta: f64,
     pub(super) sigma: f64,
-    /// The widest packet that is of use.
-    pub(super) most_sigma: f64,
     /// How far the stiff directions may swing.
     pub(super) swing: f64,
     /// How far each variable may drift.
@@ -60,20 +63,29 @@ impl Forecast {
     /// A run that needs fewer points, by the first change that is left. What the user has chosen stays.
     fn smaller(&self, settings: &WholeSettings) -> Option<Self> {
         let mut smaller = self.clone();
-        let may_shorten = settings.steps.is_none() && self.steps > FEWEST_STEPS;
-        let may_contract_less =
-            settings.contraction.is_none() && self.contraction > LEAST_CONTRACTION;
+        let [is_long, may_shorten] =
+            MILD_AND_FEWEST_STEPS.map(|fewest| settings.steps.is_none() && self.steps > fewest);
+        let drifts_far = self.drifts.iter().any(|&drift| drift > self.sigma);
+        let shorten = |own: &mut Self| {
+            own.steps -= self.steps.div_ceil(8);
+            own.drifts
+                .iter_mut()
+                .for_each(|drift| *drift *= own.steps as f64 / self.steps as f64);
+        };
         if self.caution > 1.0 {
-            smaller.caution = (self.caution / 1.25).max(1.0);
-        } else if self.sigma < self.most_sigma {
-            smaller.sigma = (1.25 * self.sigma).min(self.most_sigma);
-        } else if may_shorten && (self.steps as f64 > 3.0 * self.contraction || !may_contract_less)
-        {
-            smaller.steps -= self.steps.div_ceil(8);
-        } else if may_contract_less {
-            smaller.contraction = (self.contraction / 1.25).max(LEAST_CONTRACTION);
-        } else if self.eta > LEAST_ETA {
-            smaller.eta /= 1.25;
+            smaller.caution = (self.caution / CUT).max(1.0);
+        } else if self.eta > MILD_AND_LEAST_ETA[0] {
+            smaller.eta /= CUT;
+        } else if is_long {
+            shorten(&mut smaller);
+        } else if settings.contraction.is_none() && self.contraction > LEAST_CONTRACTION {
+            smaller.contraction = (self.contraction / CUT).max(LEAST_CONTRACTION);
+        } else if may_shorten {
+            shorten(&mut smaller);
+        } else if self.eta > MILD_AND_LEAST_ETA[1] {
+            smaller.eta /= CUT;
+        } else if drifts_far && settings.steps.is_none() {
+            smaller.drifts.iter_mut().for_each(|drift| *drift /= CUT);
         } else {
             return None;
         }

@@ -9,8 +9,8 @@ use crate::qhd::solve::lagrangian::{self, Multipliers, Strategy, Update};
 use crate::qhd::solve::sampled::journal::{Digits, Journal, Mark, saved_round};
 use crate::qhd::solve::sampled::oracle::{Bill, Prepared, WholeSampling};
 use crate::qhd::solve::{Answer, Stop};
-use crate::support::context::{checkpoint, until_cancelled, wind_up};
-use crate::support::error::{Error, Result};
+use crate::support::context::{checkpoint, warn};
+use crate::support::error::Result;
 use serde::{Deserialize, Serialize};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -98,13 +98,7 @@ impl WholeSolve {
             journal,
             digits: Digits::new(context.settings.tolerance),
         };
-        let stop = match until_cancelled(move || lagrangian::run(&mut strategy)) {
-            Err(Error::Cancelled) => {
-                wind_up();
-                Stop::Interrupted
-            }
-            worked => worked?,
-        };
+        let stop = lagrangian::run_until_cancelled(&mut strategy)?;
         Ok((self.search.answer(context), stop))
     }
 }
@@ -176,6 +170,11 @@ impl WholeStrategy<'_> {
                 Ok(Prepared::TooLarge(error)) if !context.is_small() => return Err(error),
                 Ok(Prepared::TooLarge(error)) => drop(of_the_sampler.get_or_insert(error)),
                 Ok(prepared) => {
+                    if of_the_compiler.or(of_the_sampler).is_some() {
+                        warn(
+                            "F cannot be compiled on all the registers that the runs ask for, so some have fewer points, or stay nearer to their bounds",
+                        );
+                    }
                     return Ok(Planned {
                         round,
                         run,

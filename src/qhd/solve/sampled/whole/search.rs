@@ -24,6 +24,9 @@ const MOST_GROWTH_OF_STEPS: f64 = 300.0;
 /// sigma is this many times each variable's share of the swing. A wider packet takes fewer bits, and ends less exactly.
 const SIGMA_OVER_SWING: f64 = 1.5;
 
+/// However small the contraction, the last packet is at least this many times narrower than that share.
+const LEAST_NARROWING: f64 = 3.0;
+
 /// No packet on a small problem or a problem file is wider than this share of the narrowest box. A problem file's first is just so wide.
 const WIDEST_PACKET: f64 = 0.1;
 
@@ -73,6 +76,10 @@ const STEPS_AFTER_A_SLOW_FALL: f64 = 1.1;
 
 /// A feasible point has settled once the objective and F each move by under this share of the tolerance, relative to the objective.
 const SETTLED: f64 = 0.2;
+
+/// A drift gains as the square of a run's steps, so beside a stiff line a short run can hide it. A solve therefore ends only on a
+/// run this long, unless its problem is small or its steps are given.
+const SHORTEST_LAST_RUN: f64 = 1000.0;
 
 /// What the last shot that was accepted showed.
 #[derive(Clone, Serialize, Deserialize)]
@@ -203,6 +210,7 @@ impl Search {
     pub(super) fn forecast(&self, context: &WholeContext, scales: &Scales) -> Forecast {
         let (landscape, settings) = (&context.landscape, context.settings);
         let steps = settings.steps.unwrap_or(self.steps.round() as u64);
+        let contraction = settings.contraction.unwrap_or(CONTRACTION);
         let energy = match &self.last {
             Some(last) => last.energy.max(GAIN_THAT_SWINGS * last.gain),
             None => {
@@ -242,21 +250,20 @@ impl Search {
         } else {
             f64::MAX
         };
-        let of_swings = (SIGMA_OVER_SWING * swing / (context.variables() as f64).sqrt())
-            .max(1e-12 * narrowest_box);
+        let of_swings = (SIGMA_OVER_SWING.min(contraction / LEAST_NARROWING) * swing
+            / (context.variables() as f64).sqrt())
+        .max(1e-12 * narrowest_box);
         let is_a_survey = context.is_a_formula && self.last.is_none();
         let sigma = if is_a_survey {
             widest
         } else {
             of_swings.min(widest)
         };
-        let longest_drift = drifts.iter().copied().fold(0.0, f64::max);
         Forecast {
             steps,
-            contraction: settings.contraction.unwrap_or(CONTRACTION),
+            contraction,
             eta: self.eta,
             sigma,
-            most_sigma: sigma.max(longest_drift / 2.0).min(widest),
             swing,
             drifts,
             caution: self.caution,
@@ -397,7 +404,14 @@ impl Search {
             (now.objective - last.objective).abs().max(now.gain.abs()) <= SETTLED * noticeable;
         let is_stuck = self.idle_runs >= MOST_IDLE_RUNS
             || self.multipliers.has_grown_past(MOST_GROWTH_OF_A_PENALTY);
+        let may_hide_a_drift = (now.steps as f64) < SHORTEST_LAST_RUN
+            && !context.is_small()
+            && context.settings.steps.is_none();
         let stop = match (is_feasible, has_settled, is_stuck) {
+            (true, true, _) if may_hide_a_drift => {
+                self.steps = self.steps.max(SHORTEST_LAST_RUN);
+                None
+            }
             (true, true, _) => Some(Stop::Converged),
             (true, false, true) => Some(Stop::Stalled),
             (false, _, true) => Some(Stop::Infeasible),

@@ -5,7 +5,7 @@ use crate::circuit::target::Target;
 use crate::model::encoding::Encoding;
 use crate::model::input::{EncodedProblem, Input, SolverInput};
 use crate::model::power::{DefaultSizes, NetworkScope, Selection};
-use crate::model::problem::{MOST_REGISTER_BITS, Round, RunRegister, WholeRun};
+use crate::model::problem::{MOST_REGISTER_BITS, Prediction, Round, RunRegister, WholeRun};
 use crate::qhd::compile::Method;
 use crate::qhd::solve::WholeRuns;
 use crate::qhd::solve::sampled::oracle::Prepared;
@@ -29,14 +29,15 @@ const SELECTION: Selection = Selection {
     },
 };
 
-/// A state of so many qubits takes about a second.
-const MOST_BITS: u32 = 19;
-
 impl Journal<WholeSolve> for Vec<Round> {
     fn round_ended(&mut self, round: &Round) -> Result<()> {
         self.push(round.clone());
         Ok(())
     }
+}
+
+fn prediction(round: &Round) -> &Prediction {
+    round.run.as_ref().unwrap().predicted.as_ref().unwrap()
 }
 
 struct Fixture {
@@ -96,8 +97,12 @@ impl Fixture {
     /// Short runs, whose states are small.
     fn context(&self, most_rounds: usize) -> WholeContext<'_> {
         let settings = WholeSettings {
-            steps: Some(5),
-            contraction: Some(2.0),
+            steps: Some(if self.solver.problem.variables.len() == 3 {
+                3
+            } else {
+                5
+            }),
+            contraction: Some(3.0),
             most_bits: MOST_REGISTER_BITS,
             wanted_bits: WholeSettings::bits_to_simulate(
                 self.solver.problem.free_variables().count(),
@@ -246,21 +251,21 @@ fn the_trajectories_predict_the_circuits_state_unless_it_has_two_bits_too_few() 
             "p.toml",
             &template.chars().map(seeded_number).collect::<String>(),
         );
-        // The round is chosen by what the report says of it, before its circuit is seen. Its multipliers have moved.
+        // The round is chosen by what the report says of it, before its circuit is seen: the smallest that is vouched for, after the first.
         let is_vouched = |round: &Round| {
-            let predicted = round.run.as_ref().unwrap().predicted.as_ref().unwrap();
+            let predicted = prediction(round);
             predicted.anharmonicity <= WholeRuns::MOST_ANHARMONICITY
                 && predicted.failed * 1000 <= predicted.trajectories
-                && predicted.bits_needed.values().sum::<u32>() <= MOST_BITS
         };
         let round = fixture
             .rounds(12)
             .into_iter()
             .skip(1)
-            .find(is_vouched)
+            .filter(is_vouched)
+            .min_by_key(|round| prediction(round).bits_needed.values().sum::<u32>())
             .expect(objective);
         let [enough, too_few] = [0, 2].map(|fewer_bits| fixture.misses(&round, fewer_bits));
-        let predicted = round.run.as_ref().unwrap().predicted.as_ref().unwrap();
+        let predicted = prediction(&round);
         println!(
             "{objective}: round {}, {:?}, anharmonicity {:.2}, {enough:.3?}, {too_few:.2?}",
             round.round, predicted.bits_needed, predicted.anharmonicity
@@ -276,7 +281,7 @@ fn a_packet_that_spans_several_wells_is_not_vouched_for() {
         "minimize = 'x^2 - 10*cos(6.3*x - 1)'\n[variables]\nx = [-5, 5]",
     );
     let round = fixture.rounds(1).remove(0);
-    let predicted = round.run.as_ref().unwrap().predicted.as_ref().unwrap();
+    let predicted = prediction(&round);
     assert!(
         predicted.anharmonicity > 2.0 * WholeRuns::MOST_ANHARMONICITY,
         "{}",
