@@ -148,6 +148,8 @@ def samplers() -> None:
     header("problem", "variables", *SAMPLERS)
     for name, (path, optimum, variables) in problems.items():
         flags = "--resolution 512 --rounds 10" if variables <= 2 else "--resolution 128 --rounds 4"
+        if name == "ackley":  # Only a table can take its cone, and one of 512 points by 512 is slow to simulate.
+            flags = flags.replace("512", "256")
         reports = [solve(path, flags, f"--sampler {sampler}") for sampler in SAMPLERS]
         errors = [abs(report["objective"] - optimum) / max(abs(optimum), 1) for report in reports]
         row(name, variables, *(max(e, report["scaled_violation"]) for e, report in zip(errors, reports, strict=True)))

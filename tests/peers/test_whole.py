@@ -24,7 +24,8 @@ def potential(saved, values):
     ((name, multiplier),) = saved["multipliers"].items()
     limit = hinge(x + y - 0.9, multiplier, saved["rho"] * saved["weights"][name])
     bounds = [
-        hinge(own["sign"] * (values[own["variable"]] - own["at"]), own["multiplier"], own["rho"]) for own in saved["run"]["hinges"]
+        hinge(own["sign"] * (values[own["variable"]] - own["at"]), own["multiplier"], own["rho"])
+        for own in saved["run"]["hinges"]
     ]
     return (1 - x) ** 2 + 3 * (y - x**2) ** 2 + limit + sum(bounds)
 

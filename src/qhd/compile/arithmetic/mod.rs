@@ -21,6 +21,9 @@ use crate::support::error::Result;
 use crate::support::progress::Progress;
 use plan::ArithmeticPlan;
 
+/// The spare work qubits are for one part's tables, so they do not grow with the problem.
+const MOST_SPARE_WORK_QUBITS: usize = 1024;
+
 pub(super) struct Arithmetic<'a> {
     plan: ArithmeticPlan<'a>,
     tables: PhaseTables,
@@ -38,12 +41,19 @@ fn bound_of(
     // Between two rungs a phase may drop bits from more of its rows, and then needs one bit more to keep its tolerance.
     let has_spare_bit = most.phase_bits > 0 && is_sized_by_a_ladder(plan.options.evolution);
     let gradient_qubits = (most.phase_bits + usize::from(has_spare_bit)).max(lookup.bits);
+    // Between two rungs a table may take another shape, with more scratch. Every step of a solve's run must still fit.
+    let spare_work = match plan.options.kinetic_weights.is_some() && has_spare_bit {
+        true => (most.cost.scratch / 8).min(MOST_SPARE_WORK_QUBITS),
+        false => 0,
+    };
     Ok(PotentialBound {
         gates: needs.cost.tally() + lookup.bound(),
         strings: 0,
         tables: lookup.table_count(),
         gradient_qubits,
-        work_qubits: lookup.ancillas().max(most.cost.scratch as u128),
+        work_qubits: lookup
+            .ancillas()
+            .max((most.cost.scratch + spare_work) as u128),
         preparation: Tally::of(gradient::preparation(Register {
             first: 0,
             width: gradient_qubits,
