@@ -50,7 +50,6 @@ const MOST_DENSE_VARIABLES: usize = 2000;
 pub struct SolveRequest {
     /// What one circuit holds (default: blocks, or whole with `--sampler semiclassical`)
     #[arg(long)]
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub strategy: Option<StrategyKind>,
     /// Where the samples come from (default: semiclassical for whole; otherwise grid where that takes seconds and there is no --noise, or else circuit)
     #[arg(long)]
@@ -63,7 +62,6 @@ pub struct SolveRequest {
     pub steps: Option<u64>,
     /// How many times narrower each run of `--strategy whole` makes its packet (default: 12)
     #[arg(long, value_name = "C", allow_negative_numbers = true)]
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub contraction: Option<f64>,
     /// The length of one evolution, unless it is a ramp (default: 10)
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
