@@ -30,10 +30,10 @@ def potential(saved, values):
     return (1 - x) ** 2 + 3 * (y - x**2) ** 2 + limit + sum(bounds)
 
 
-@pytest.mark.parametrize("number", [1, 3])
+@pytest.mark.parametrize("number", [1, 4])
 def test_the_circuit_is_the_run_and_its_trajectories_predict_it(tmp_path, number):
     (tmp_path / "p.toml").write_text(PROBLEM)
-    flags = "--strategy whole --steps 4 --contraction 2 --resolution 128 --rounds 3 --out"
+    flags = "--strategy whole --steps 4 --contraction 2 --resolution 128 --rounds 4 --out"
     alqhd("solve", tmp_path / "p.toml", flags, tmp_path / "s")
     path = tmp_path / f"s/round-{number}.json"
     saved = json.loads(path.read_text())
@@ -53,6 +53,7 @@ def test_the_circuit_is_the_run_and_its_trajectories_predict_it(tmp_path, number
     circuit.save_statevector()
     state = np.asarray(AerSimulator().run(circuit).result().get_statevector()).reshape(wave.shape)
     assert abs(np.vdot(wave / np.linalg.norm(wave), state)) > 1 - 1e-5
+    assert run["predicted"]["failed"] == 0  # The prediction holds only while the packet stays in its registers.
     for name, value in values.items():
         mean = np.sum(abs(state) ** 2 * value)
         deviation = np.sqrt(np.sum(abs(state) ** 2 * (value - mean) ** 2))
