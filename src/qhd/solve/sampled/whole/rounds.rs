@@ -19,25 +19,25 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunSummary {
-    /// The number of its round, from 1.
+    /// The number of the run's round, from 1.
     pub round: usize,
-    /// Its Trotter steps.
+    /// The Trotter steps of one shot of the run.
     pub steps: u64,
-    /// Its qubits, with the ancillas.
+    /// The run's qubits, with the ancillas.
     pub qubits: u64,
-    /// The mean of its registers' bits.
+    /// The mean of the bits of the run's registers.
     pub mean_bits: f64,
-    /// The bits of its largest register.
+    /// The bits of the run's largest register.
     pub most_bits: u32,
-    /// Its Toffolis that cost magic states, in one shot.
+    /// The Toffolis that cost magic states, in one shot of the run.
     pub and: u64,
-    /// Whether its gates were counted from some of its steps, and not from all of them.
+    /// Whether the run's gates were counted from some of its steps, and not from all of them.
     pub extrapolated: bool,
-    /// Whether the loop moved to its shot.
+    /// Whether the loop moved to the run's shot.
     pub accepted: bool,
-    /// Its predicted shots whose trajectories left a register, or that register's range of momentum.
+    /// The run's predicted shots whose trajectories left a register, or that register's range of momentum.
     pub failed_shots: u64,
-    /// How far F is from quadratic across its packet. Uniform samples have no packet.
+    /// How far F is from quadratic across the run's packet. Uniform samples have no packet.
     pub anharmonicity: Option<f64>,
 }
 
