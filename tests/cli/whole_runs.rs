@@ -186,6 +186,17 @@ fn a_failed_shot_is_billed_and_the_loop_recovers() {
         .json("solve p.toml --strategy whole");
     assert!(number(&report["failed_shots"]) > 0.0 && number(&report["rejected_runs"]) > 0.0);
     assert_eq!(report["cost"]["shots"], runs(&report).len());
+    let unvouched = report["unvouched_rounds"].as_array().unwrap();
+    let escaped: Vec<_> = runs(&report)
+        .iter()
+        .filter(|run| number(&run["escaped"]) > 0.0)
+        .collect();
+    assert!(
+        escaped
+            .iter()
+            .any(|run| number(&run["anharmonicity"]) < 0.5)
+    );
+    assert!(escaped.iter().all(|run| unvouched.contains(&run["round"])));
     assert_eq!(
         number(&report["cost"]["and"]),
         runs(&report)

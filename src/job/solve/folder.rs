@@ -6,7 +6,7 @@ use crate::job::opened::Opened;
 use crate::model::input::SolverInput;
 use crate::model::problem::{Round, Sense};
 use crate::qhd::solve::SamplerKind;
-use crate::qhd::solve::sampled::{BlockCircuit, Journal};
+use crate::qhd::solve::sampled::{Journal, SolveCircuit};
 use crate::report::{Page, SolveReport, write_json};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result};
@@ -251,7 +251,7 @@ impl<R: Serialize> Journal<R> for SolveFolder {
     fn notable_circuit(
         &mut self,
         name: &str,
-        circuit: &BlockCircuit,
+        circuit: &SolveCircuit,
         layout: &dyn Fn() -> Value,
     ) -> Result<()> {
         let Some(files) = &mut self.files else {

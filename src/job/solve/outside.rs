@@ -6,7 +6,7 @@ use crate::circuit::results::{BitOrder, Expected, Results};
 use crate::circuit::simulate::Histogram;
 use crate::circuit::target::{IonqJob, Language};
 use crate::qhd::solve::PendingCircuit;
-use crate::qhd::solve::sampled::{BlockCircuit, Sampler};
+use crate::qhd::solve::sampled::{Sampler, SolveCircuit};
 use crate::support::context::{checkpoint, warn};
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::random::stream;
@@ -61,7 +61,7 @@ pub(super) struct Outside<'a> {
 
 /// One circuit of a batch, and its counts once they are known.
 struct Order<'a> {
-    circuit: &'a BlockCircuit,
+    circuit: &'a SolveCircuit,
     written: MachineCircuit,
     counts: Option<Histogram>,
 }
@@ -87,7 +87,7 @@ impl<'a> Outside<'a> {
         Ok(self.pending.get().cloned().unwrap_or_default())
     }
 
-    fn write(&self, circuit: &BlockCircuit) -> Result<MachineCircuit> {
+    fn write(&self, circuit: &SolveCircuit) -> Result<MachineCircuit> {
         let mut bytes = Vec::new();
         circuit.write(Language::Qasm2, &mut bytes)?;
         let name = name_of(circuit.number, &bytes);
@@ -206,7 +206,7 @@ impl<'a> Outside<'a> {
 }
 
 impl Sampler for Outside<'_> {
-    fn run(&self, circuits: &[BlockCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
         let order = |circuit| {
             Ok(Order {
                 circuit,

@@ -14,9 +14,12 @@ use crate::qhd::evolution::ScheduleKind;
 use crate::qhd::solve::sampled::{
     BlockGrid, Budget, CircuitStyle, LoopSettings, Run, Sampler, Sampling, Simulator, SolveContext,
 };
-use crate::qhd::solve::{Answer, Check, Checked, Control, Findings, SamplerKind, Stop};
+use crate::qhd::solve::{
+    Answer, Check, Checked, Control, Findings, PendingCircuit, SamplerKind, Stop,
+};
 use crate::support::context::{until_cancelled, warn, wind_up};
 use crate::support::error::{Error, Result};
+use serde::Serialize;
 use serde_json::json;
 
 pub(super) const DEFAULT_MAX_CIRCUITS: u64 = 1_000_000;
@@ -49,6 +52,11 @@ fn warn_of_idle_flags(
 
 /// The flags that neither strategy uses with this sampler.
 pub(super) fn warn_of_idle_circuit_flags(request: &SolveRequest, sampler: SamplerKind) {
+    if request.synthesis.is_some_and(|own| own.is_mixed()) && sampler != SamplerKind::Uniform {
+        warn(
+            "a mixture's accuracy holds only on average over fresh draws; each circuit has one, which its shots share",
+        );
+    }
     for (flag, is_given) in [
         ("--circuit-format", request.circuit_format.is_some()),
         ("--bit-order", request.bit_order.is_some()),
@@ -166,11 +174,6 @@ pub(super) fn solve(
         input,
         profile.as_ref().map(Device::noise),
     )?;
-    if setup.style.synthesiser.synthesis.is_mixed() && sampler != SamplerKind::Uniform {
-        warn(
-            "a mixture's accuracy holds only on average over fresh draws; each circuit has one, which its shots share",
-        );
-    }
     let hardware = request.machine.hardware()?;
     warn_of_idle_flags(request, sampler, setup.style, &setup.settings);
     let mut folder = SolveFolder::open(request, opened, &setup.input, true)?;
@@ -213,22 +216,21 @@ pub(super) fn solve(
     };
     let in_the_input = |cause| Error::in_file(&opened.input.origin.name, cause);
     let mut run = saved.map_or_else(|| Run::new(&context).map_err(in_the_input), Ok)?;
-    if sampler.is_outside() {
-        folder.save_after_every_batch(&run)?;
-    }
     let budget = Budget {
         circuits: request.max_circuits.unwrap_or(DEFAULT_MAX_CIRCUITS),
         shots: u64::MAX,
     };
-    let outcome = run.go_on(&context, &sampling, budget, &mut folder);
-    // Whatever has gone wrong, the shots that were taken are kept.
-    if run.bill.circuits() > 0 {
-        folder.save(&run)?;
-    }
-    let (answer, stop) = outcome?;
-    let pending = outside
-        .as_ref()
-        .map_or(Ok(Vec::new()), |outside| outside.close(run.bill.circuits()))?;
+    let Paused {
+        answer,
+        stop,
+        pending,
+    } = go_on_and_save(
+        &mut run,
+        &mut folder,
+        outside.as_ref(),
+        |run| run.bill.circuits(),
+        |run, folder| run.go_on(&context, &sampling, budget, folder),
+    )?;
 
     let separable = opened.input.separable(input);
     let check = || Check::new(&input.problem, &separable, settings.tolerance);
@@ -281,6 +283,38 @@ pub(super) fn solve(
         findings,
         used,
         folder,
+    })
+}
+
+/// Where one call has left a solve.
+pub(super) struct Paused {
+    pub(super) answer: Answer,
+    pub(super) stop: Stop,
+    pub(super) pending: Vec<PendingCircuit>,
+}
+
+/// Goes on with a solve of either strategy. Whatever goes wrong, the shots that were taken are kept.
+pub(super) fn go_on_and_save<Solve: Serialize>(
+    solve: &mut Solve,
+    folder: &mut SolveFolder,
+    outside: Option<&Outside>,
+    circuits_of: fn(&Solve) -> u64,
+    go_on: impl FnOnce(&mut Solve, &mut SolveFolder) -> Result<(Answer, Stop)>,
+) -> Result<Paused> {
+    if outside.is_some() {
+        folder.save_after_every_batch(solve)?;
+    }
+    let outcome = go_on(solve, folder);
+    let circuits = circuits_of(solve);
+    if circuits > 0 {
+        folder.save(solve)?;
+    }
+    let (answer, stop) = outcome?;
+    let pending = outside.map_or(Ok(Vec::new()), |outside| outside.close(circuits))?;
+    Ok(Paused {
+        answer,
+        stop,
+        pending,
     })
 }
 

@@ -3,8 +3,8 @@
 use super::folder::{SolveFolder, SolveIdentity};
 use super::outside::Outside;
 use super::sampled::{
-    CONTROL_ALLOWANCE, DEFAULT_MAX_CIRCUITS, checked, warn_of_idle_circuit_flags,
-    with_the_options_of_this_call,
+    CONTROL_ALLOWANCE, DEFAULT_MAX_CIRCUITS, Paused, checked, go_on_and_save,
+    warn_of_idle_circuit_flags, with_the_options_of_this_call,
 };
 use super::{SolveRequest, Solved, setup};
 use crate::circuit::synthesis::Synthesiser;
@@ -198,23 +198,18 @@ pub(super) fn solve(
         None => WholeSolve::new(&context)
             .map_err(|cause| Error::in_file(&opened.input.origin.name, cause))?,
     };
-    if sampler.is_outside() {
-        folder.save_after_every_batch(&solve)?;
-    }
-    let outcome = solve.go_on(
-        &context,
-        &sampling,
-        request.max_circuits.unwrap_or(DEFAULT_MAX_CIRCUITS),
+    let most_circuits = request.max_circuits.unwrap_or(DEFAULT_MAX_CIRCUITS);
+    let Paused {
+        answer,
+        stop,
+        pending,
+    } = go_on_and_save(
+        &mut solve,
         &mut folder,
-    );
-    // Whatever has gone wrong, the shots that were taken are kept.
-    if solve.bill.circuits() > 0 {
-        folder.save(&solve)?;
-    }
-    let (answer, stop) = outcome?;
-    let pending = outside.as_ref().map_or(Ok(Vec::new()), |outside| {
-        outside.close(solve.bill.circuits())
-    })?;
+        outside.as_ref(),
+        |solve| solve.bill.circuits(),
+        |solve, folder| solve.go_on(&context, &sampling, most_circuits, folder),
+    )?;
 
     // The check may correct the loop's verdict, but it never moves the point.
     let separable = opened.input.separable(&input);

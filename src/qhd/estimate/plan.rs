@@ -45,6 +45,16 @@ impl<'a> CircuitPlan<'a> {
         })
     }
 
+    /// The plan of a circuit that is compiled already, which spares sizing its words again.
+    pub(crate) fn of_circuit(model: &'a EncodedProblem, circuit: &QhdCircuit) -> Result<Self> {
+        Ok(Self {
+            model,
+            bound: CostBound::of_circuit(circuit, &model.coupled_sets)?,
+            options: circuit.options.clone(),
+            synthesised: None,
+        })
+    }
+
     /// A run's bound on its Trotter error, if it has one. With terms dropped, the circuit is of another F.
     pub(crate) fn trotter_bound(&self) -> Option<Option<f64>> {
         let Evolution::Run { schedule, order } = self.options.evolution else {

@@ -76,17 +76,13 @@ pub struct WholeRuns {
     pub failed_shots: u64,
     /// The runs whose shots the loop did not move to, since F was too high there.
     pub rejected_runs: usize,
-    /// The rounds in which F was too far from quadratic across the packet for a trajectory to stand for the circuit.
+    /// The rounds in which a trajectory may not stand for the circuit: F was far from quadratic across the packet, or a part of the
+    /// packet left its registers.
     pub unvouched_rounds: Vec<usize>,
     /// The error allowed to each circuit.
     pub accuracy: f64,
     /// The time in which one core followed a trajectory for each shot. It is measured, so no seed fixes it.
     pub classical_seconds: f64,
-}
-
-impl WholeRuns {
-    /// Up to this anharmonicity a prediction is vouched for. `docs/whole-problem.md` shows the circuits that it was chosen on.
-    pub(crate) const MOST_ANHARMONICITY: f64 = 0.5;
 }
 
 /// What a solver found, before anything is set beside it.
@@ -195,17 +191,13 @@ impl Findings {
         solve: WholeSolve,
         bill: Priced,
     ) -> Self {
-        let is_unvouched = |run: &&RunSummary| {
-            run.anharmonicity
-                .is_some_and(|own| own > WholeRuns::MOST_ANHARMONICITY)
-        };
         let whole = WholeRuns {
             failed_shots: solve.runs.iter().map(|run| run.failed_shots).sum(),
             rejected_runs: solve.runs.iter().filter(|run| !run.accepted).count(),
             unvouched_rounds: solve
                 .runs
                 .iter()
-                .filter(is_unvouched)
+                .filter(|run| run.is_unvouched())
                 .map(|run| run.round)
                 .collect(),
             accuracy: settings.accuracy,

@@ -64,7 +64,7 @@ impl WholeRuns {
         let rounds: Vec<String> = self.unvouched_rounds.iter().map(usize::to_string).collect();
         (!rounds.is_empty()).then(|| {
             format!(
-                "the prediction cannot be vouched for in {} of {} ({} {}), where F is far from quadratic across the packet",
+                "the prediction cannot be vouched for in {} of {} ({} {}), where F is far from quadratic across the packet, or a part of the packet leaves its registers",
                 rounds.len(),
                 counted(self.runs.len(), "run"),
                 if rounds.len() == 1 { "round" } else { "rounds" },
@@ -126,7 +126,7 @@ impl SolveReport {
                 counted(whole.rejected_runs, "run")
             ),
             whole.unvouched_in_words().map_or(
-                "F was close to quadratic across the packet in every run.".into(),
+                "In every run F was close to quadratic across the packet, and no trajectory left its registers.".into(),
                 |own| format!("Note that {own}."),
             ),
             format!(

@@ -1,6 +1,6 @@
 //! What a solve from samples records as it goes: its rounds, its trace and its progress.
 
-use super::oracle::BlockCircuit;
+use super::oracle::SolveCircuit;
 use crate::model::problem::{ConstrainedProblem, Round, Weight};
 use crate::qhd::solve::Answer;
 use crate::support::error::Result;
@@ -26,7 +26,7 @@ pub(crate) trait Journal<State> {
     fn notable_circuit(
         &mut self,
         _name: &str,
-        _circuit: &BlockCircuit,
+        _circuit: &SolveCircuit,
         _layout: &dyn Fn() -> Value,
     ) -> Result<()> {
         Ok(())

@@ -18,8 +18,8 @@ mod whole;
 pub(crate) use grids::BlockGrid;
 pub(crate) use journal::{Journal, Mark};
 pub(crate) use oracle::{
-    BlockCircuit, CircuitStyle, Fitting, NoisyMachine, Priced, Sampler, Sampling, ShotSource,
-    Simulator, SolveMachine, WholeSampling,
+    CircuitStyle, Fitting, NoisyMachine, Priced, Sampler, Sampling, ShotSource, Simulator,
+    SolveCircuit, SolveMachine, WholeSampling,
 };
 pub use oracle::{Cost, Largest};
 pub(crate) use run::{Budget, Run};

@@ -17,10 +17,10 @@ subject_to = ['k^2 + 2*d == 1']
 a = [-2, 1]\nb = [-3, 2]\nc = [-3, 2]\nd = [-3, 2]\nf = [-3, 2]\ng = [-3, 2]\nh = [-3, 2]\nk = [-3, 2]";
 
 /// The simulator, on each circuit as this function changes it.
-struct Changed(Simulator, fn(&BlockCircuit) -> BlockCircuit);
+struct Changed(Simulator, fn(&SolveCircuit) -> SolveCircuit);
 
 impl Sampler for Changed {
-    fn run(&self, circuits: &[BlockCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
         self.0.run(&circuits.iter().map(self.1).collect::<Vec<_>>())
     }
 }
@@ -80,7 +80,7 @@ fn without_the_evolution_twice_the_circuits_do_not_solve_it() {
             solve_chain(
                 &Changed(
                     Simulator::new(seed, None),
-                    BlockCircuit::without_its_evolution
+                    SolveCircuit::without_its_evolution
                 ),
                 seed,
                 2 * circuits
@@ -93,14 +93,14 @@ fn without_the_evolution_twice_the_circuits_do_not_solve_it() {
 
 #[test]
 fn a_device_that_moves_the_qubits_solves_it_too() {
-    let moved = Changed(Simulator::new(1, None), BlockCircuit::with_moved_qubits);
+    let moved = Changed(Simulator::new(1, None), SolveCircuit::with_moved_qubits);
     assert_eq!(solve_chain(&moved, 1, 1000).0, Stop::Converged);
 }
 
 struct Stuck;
 
 impl Sampler for Stuck {
-    fn run(&self, circuits: &[BlockCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
         Ok(Some(
             circuits
                 .iter()

@@ -3,7 +3,7 @@
 //! In Clifford+T the T gates are counted. In any other target they follow `count`: the circuit's own,
 //! and each rotation at the mean cost of a sample of angles at that circuit's epsilon.
 
-use super::counts::CircuitCounts;
+use super::counts::BilledCounts;
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
 use crate::circuit::physical::{Design, LogicalCounts, Physical, Program, architecture};
 use crate::circuit::synthesis::Synthesiser;
@@ -173,7 +173,7 @@ impl Bill {
         self.largest.qubits = self.largest.qubits.max(qubits as u64);
     }
 
-    pub(super) fn add_circuit(&mut self, circuit: &CircuitCounts, shots: u64, discarded: u64) {
+    pub(super) fn add_circuit(&mut self, circuit: &BilledCounts, shots: u64, discarded: u64) {
         let (native, logical) = (circuit.native, circuit.logical);
         let is_synthesised = circuit.lowering.target.is_synthesised();
         let own_t = if is_synthesised {

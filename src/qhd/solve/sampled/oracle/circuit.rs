@@ -1,7 +1,7 @@
 //! A solve's circuit, from the same compiler as any other.
 
 use super::block::Subproblem;
-use super::counts::{CircuitCounts, Counting};
+use super::counts::{BilledCounts, Counting};
 use super::landscape::{Landscape, Position};
 use crate::circuit::device::Noise;
 use crate::circuit::gates::{Counter, Op, Shape, Sink};
@@ -83,7 +83,7 @@ impl Fitting {
 }
 
 /// A circuit for a sampler to run.
-pub(crate) struct BlockCircuit {
+pub(crate) struct SolveCircuit {
     /// Its number among all of a solve's circuits, from 1.
     pub(crate) number: u64,
     pub(crate) shots: u64,
@@ -91,7 +91,7 @@ pub(crate) struct BlockCircuit {
     /// Its instructions, before they are lowered to the target.
     ops: Vec<Op>,
     shape: Shape,
-    pub(crate) counts: CircuitCounts,
+    pub(crate) counts: BilledCounts,
     /// Whether it is a run on every variable, in unlowered arithmetic, whose ancillas need no amplitudes.
     pub(super) is_plain_arithmetic: bool,
 }
@@ -125,7 +125,7 @@ fn coupled_sets(count: u64) -> Vec<u64> {
     (1..=count).scan(1, choose).collect()
 }
 
-impl BlockCircuit {
+impl SolveCircuit {
     pub(super) fn compile(
         landscape: &Landscape,
         position: &Position,
@@ -323,7 +323,7 @@ impl BlockCircuit {
                 ..self.layout.clone()
             },
             shape: self.shape.clone(),
-            counts: CircuitCounts {
+            counts: BilledCounts {
                 lowering,
                 ..self.counts.clone()
             },

@@ -6,7 +6,7 @@ use crate::circuit::target::{Lowering, Placement, Target};
 use crate::support::error::Result;
 
 #[derive(Clone)]
-pub(crate) struct CircuitCounts {
+pub(crate) struct BilledCounts {
     pub(super) steps: u64,
     /// The qubits with any ancillas, and those that are measured.
     pub(crate) qubits: usize,
@@ -45,7 +45,7 @@ pub(super) struct Counting<'a> {
 }
 
 impl Counting<'_> {
-    pub(super) fn counts(self) -> Result<CircuitCounts> {
+    pub(super) fn counts(self) -> Result<BilledCounts> {
         let Self {
             source,
             shape,
@@ -70,7 +70,7 @@ impl Counting<'_> {
             native.t =
                 logical.t + Added::to(source, lowering.epsilon, self.synthesiser.synthesis)?.t();
         }
-        Ok(CircuitCounts {
+        Ok(BilledCounts {
             steps: self.steps,
             qubits: lowering.shape(shape).qubits,
             measured: shape.bits(),

@@ -22,7 +22,7 @@ mod whole_shots;
 pub(crate) use bill::{Bill, NoisyMachine, Priced, SolveMachine};
 pub use bill::{Cost, Largest};
 pub(crate) use block::{Axis, Sample, Subproblem};
-pub(crate) use circuit::{BlockCircuit, CircuitStyle, Fitting};
+pub(crate) use circuit::{CircuitStyle, Fitting, SolveCircuit};
 pub(crate) use derivatives::Derivatives;
 pub(crate) use landscape::{HingeRow, Landscape, Position, Row};
 pub(crate) use sampler::{Sampler, Simulator};

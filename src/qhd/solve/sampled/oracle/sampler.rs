@@ -1,6 +1,6 @@
 //! The seam for a sampler: circuits go in, and counts come out.
 
-use super::circuit::BlockCircuit;
+use super::circuit::SolveCircuit;
 use crate::circuit::device::Noise;
 use crate::circuit::gates::{GateSource, Op, Qubit, Sink};
 use crate::circuit::simulate::{EngineChoice, Histogram, NoisyCircuit, Runner, is_set};
@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 pub(crate) trait Sampler: Sync {
     /// The counts of each circuit, for its own number of shots. `None` if they have yet to be run.
-    fn run(&self, circuits: &[BlockCircuit]) -> Result<Option<Vec<Histogram>>>;
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>>;
 
     /// How many circuits it should be given together. Fewer take less memory.
     fn circuits_at_once(&self) -> usize {
@@ -30,7 +30,7 @@ pub(crate) struct Simulator {
 }
 
 impl Sampler for Simulator {
-    fn run(&self, circuits: &[BlockCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
         let shots = |circuit| match self.noise {
             Some(noise) => self.noisy_shots_of(circuit, noise),
             None => self.shots_of(circuit),
@@ -45,7 +45,7 @@ impl Sampler for Simulator {
 }
 
 /// The circuit in the target's gates. Whoever plays it finishes the sink.
-struct Lowered<'a>(&'a BlockCircuit);
+struct Lowered<'a>(&'a SolveCircuit);
 
 struct Unfinished<'a>(&'a mut dyn Sink);
 
@@ -74,7 +74,7 @@ impl Simulator {
         }
     }
 
-    fn noisy_shots_of(&self, circuit: &BlockCircuit, noise: Noise) -> Result<Histogram> {
+    fn noisy_shots_of(&self, circuit: &SolveCircuit, noise: Noise) -> Result<Histogram> {
         let random = stream(self.seed, "shots", circuit.number);
         let noisy = NoisyCircuit::of_ops(&Lowered(circuit), circuit.shape(), noise)?;
         let samples = noisy.run(
@@ -91,7 +91,7 @@ impl Simulator {
     /// early measurements undo ANDs, and leave the same state whatever they give.
     pub(crate) fn for_each_outcome(
         &self,
-        circuit: &BlockCircuit,
+        circuit: &SolveCircuit,
         random: &mut Random,
         visit: &mut dyn FnMut(u64, f64),
     ) -> Result<()> {
@@ -121,7 +121,7 @@ impl Simulator {
         engine.for_each(&mut |bits, amplitude| visit(bits[0], amplitude.norm_sqr()))
     }
 
-    fn shots_of(&self, circuit: &BlockCircuit) -> Result<Histogram> {
+    fn shots_of(&self, circuit: &SolveCircuit) -> Result<Histogram> {
         let mut random = stream(self.seed, "shots", circuit.number);
         let results = circuit.layout.measured_qubits();
         let mut total = 0.0;

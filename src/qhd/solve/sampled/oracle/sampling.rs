@@ -2,7 +2,7 @@
 
 use super::bill::Bill;
 use super::block::{Sample, Subproblem};
-use super::circuit::{BlockCircuit, CircuitStyle};
+use super::circuit::{CircuitStyle, SolveCircuit};
 use super::landscape::{Landscape, Position};
 use super::sampler::Sampler;
 use crate::circuit::simulate::Histogram;
@@ -30,7 +30,7 @@ pub(crate) struct Draws {
     /// Each block's distinct samples.
     pub(crate) samples: Vec<Vec<Sample>>,
     /// One for each block, or none for the control.
-    pub(crate) circuits: Vec<BlockCircuit>,
+    pub(crate) circuits: Vec<SolveCircuit>,
 }
 
 impl Sampling<'_> {
@@ -70,7 +70,7 @@ impl Sampling<'_> {
             }
             Self::Circuits { style, sampler } => {
                 let compile = |(place, block): (usize, &Subproblem)| {
-                    BlockCircuit::compile(
+                    SolveCircuit::compile(
                         landscape,
                         position,
                         weights,
@@ -117,7 +117,7 @@ fn uniform_samples(block: &Subproblem, seed: u64, number: u64) -> Vec<Sample> {
 }
 
 /// A shot in which a one-hot register is not valid is paid for, and dropped.
-pub(super) fn read(circuit: &BlockCircuit, counts: &Histogram, bill: &mut Bill) -> Vec<Sample> {
+pub(super) fn read(circuit: &SolveCircuit, counts: &Histogram, bill: &mut Bill) -> Vec<Sample> {
     let decoder = Decoder::of_run(circuit.layout.clone());
     let mut samples = Vec::new();
     let mut discarded = 0;

@@ -118,6 +118,8 @@ pub(super) struct Ensemble {
     /// Each shot's place on every register, or `None` if its trajectory failed.
     pub(super) shots: Vec<Option<Vec<usize>>>,
     pub(super) prediction: Prediction,
+    /// The share of the probed trajectories that failed. Those are the same however closely the run is predicted.
+    pub(super) escaped: f64,
     /// The time that the shots' own trajectories took, each on one core.
     pub(super) seconds: f64,
 }
@@ -261,7 +263,10 @@ impl<'a> Dynamics<'a> {
             self.registers.iter().map(index).collect()
         };
         let shots = &trajectories[..shots as usize];
+        let probed = &trajectories[..count.min(2 * PROBED_PAIRS).max(shots.len())];
         Ensemble {
+            escaped: probed.iter().filter(|own| own.end.is_none()).count() as f64
+                / probed.len() as f64,
             shots: shots
                 .iter()
                 .map(|own| own.end.as_ref().map(place))

@@ -1,8 +1,8 @@
 //! From a run on every variable to its shots and its bill: predicted, simulated, taken elsewhere, or uniformly random.
 
 use super::bill::Bill;
-use super::circuit::{BlockCircuit, CircuitStyle};
-use super::counts::{CircuitCounts, Counting};
+use super::circuit::{CircuitStyle, SolveCircuit};
+use super::counts::{BilledCounts, Counting};
 use super::landscape::{Landscape, Position};
 use super::sampler::Sampler;
 use super::sampling::read;
@@ -10,7 +10,7 @@ use super::trajectory::Dynamics;
 use crate::circuit::gates::Counter;
 use crate::model::input::EncodedProblem;
 use crate::model::problem::{Prediction, Round, Weight, WholeRun};
-use crate::qhd::compile::{CircuitOptions, CostBound, QhdCircuit, Stage};
+use crate::qhd::compile::{CircuitOptions, QhdCircuit, Stage};
 use crate::qhd::estimate::CircuitPlan;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -54,17 +54,17 @@ pub(crate) struct WholeSampling<'a> {
 /// A run that has been compiled as far as its source of shots needs.
 pub(crate) enum Prepared {
     Counted {
-        counts: Box<CircuitCounts>,
+        counts: Box<BilledCounts>,
         is_extrapolated: bool,
     },
-    Held(Box<BlockCircuit>),
+    Held(Box<SolveCircuit>),
     NoCircuit,
     /// It compiles, but its sampler cannot take it.
     TooLarge(Error),
 }
 
 impl Prepared {
-    pub(crate) fn counts(&self) -> Option<&CircuitCounts> {
+    pub(crate) fn counts(&self) -> Option<&BilledCounts> {
         match self {
             Self::Counted { counts, .. } => Some(counts),
             Self::Held(circuit) => Some(&circuit.counts),
@@ -80,29 +80,27 @@ pub(crate) struct Shots {
     pub(crate) prediction: Option<Prediction>,
     /// The predicted shots whose trajectories failed, and which are noise.
     pub(crate) failed: u64,
+    /// The share of the probed trajectories that failed.
+    pub(crate) escaped: Option<f64>,
     /// The time that a trajectory for each shot took.
     pub(crate) seconds: f64,
 }
 
 impl WholeSampling<'_> {
-    /// Compiles a round's run. `number` is its place among the solve's runs.
-    pub(crate) fn prepare(&self, round: &Round, run: &WholeRun, number: u64) -> Result<Prepared> {
+    /// Compiles a round's run.
+    pub(crate) fn prepare(&self, round: &Round) -> Result<Prepared> {
+        let run = round
+            .run
+            .as_deref()
+            .expect("the loop gives each of its rounds a run");
+        let number = round.round as u64;
         if matches!(self.source, ShotSource::Uniform) {
             return Ok(Prepared::NoCircuit);
         }
         let model = (self.model_of)(round.clone())?;
-        let options = CircuitOptions {
-            drop: self.style.drop,
-            ..CircuitOptions::of_a_whole_run(self.style.method, &model, run)
-        };
-        let circuit = QhdCircuit::new(&model.problem, options.clone())?;
-        let bound = CostBound::of_circuit(&circuit, &model.coupled_sets)?;
-        let plan = CircuitPlan {
-            model: &model,
-            options,
-            bound,
-            synthesised: None,
-        };
+        let options = CircuitOptions::of_a_whole_run(self.style.method, &model, run);
+        let circuit = QhdCircuit::new(&model.problem, options)?;
+        let plan = CircuitPlan::of_circuit(&model, &circuit)?;
         let gates = plan.bound.counts.total().gates();
         let ShotSource::Circuits { most_bits, .. } = self.source else {
             return self.counted(&plan, &circuit, number);
@@ -118,7 +116,7 @@ impl WholeSampling<'_> {
                 gates as f64
             )
         } else {
-            return BlockCircuit::new(&circuit, &plan.bound, self.style, self.shots, number)
+            return SolveCircuit::new(&circuit, &plan.bound, self.style, self.shots, number)
                 .map(|own| Prepared::Held(Box::new(own)));
         };
         Ok(Prepared::TooLarge(Error::input(cause).advising([
@@ -230,6 +228,7 @@ impl WholeSampling<'_> {
         Ok(Some(Shots {
             positions: places.into_iter().map(position).collect(),
             failed,
+            escaped: ensemble.as_ref().map(|own| own.escaped),
             seconds: ensemble.as_ref().map_or(0.0, |own| own.seconds),
             prediction: ensemble.map(|own| own.prediction),
         }))

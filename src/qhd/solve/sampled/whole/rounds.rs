@@ -3,7 +3,7 @@
 
 use super::context::WholeContext;
 use super::plan::{Planner, RegisterLimits};
-use super::search::Search;
+use super::search::WholeSearch;
 use crate::model::problem::{Round, WholeRun};
 use crate::qhd::solve::lagrangian::{self, Multipliers, Strategy, Update};
 use crate::qhd::solve::sampled::journal::{Digits, Journal, Mark, saved_round};
@@ -39,11 +39,25 @@ pub struct RunSummary {
     pub failed_shots: u64,
     /// How far F is from quadratic across the run's packet. Uniform samples have no packet.
     pub anharmonicity: Option<f64>,
+    /// The share of the packet that left a register or its range of momentum, as far as the run's trajectories show.
+    pub escaped: Option<f64>,
+}
+
+impl RunSummary {
+    /// Up to this anharmonicity a prediction is vouched for. `docs/whole-problem.md` shows the circuits that it was chosen on.
+    pub(crate) const MOST_ANHARMONICITY: f64 = 0.5;
+
+    /// Whether the run is outside the conditions under which trajectories have been held to circuits.
+    pub(crate) fn is_unvouched(&self) -> bool {
+        self.anharmonicity
+            .is_some_and(|own| own > Self::MOST_ANHARMONICITY)
+            || self.escaped.is_some_and(|share| share > 0.0)
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct WholeSolve {
-    pub(super) search: Search,
+    pub(super) search: WholeSearch,
     pub(crate) bill: Bill,
     /// The rounds so far, without their boxes, points and runs.
     pub(crate) rounds: Vec<Round>,
@@ -57,7 +71,7 @@ pub(crate) struct WholeSolve {
 
 impl WholeSolve {
     pub(crate) fn new(context: &WholeContext) -> Result<Self> {
-        let search = Search::new(context);
+        let search = WholeSearch::new(context);
         if !search
             .position
             .values()
@@ -104,7 +118,7 @@ impl WholeSolve {
 }
 
 /// A round that is ready to run.
-struct Planned {
+struct PlannedRound {
     round: Round,
     run: WholeRun,
     prepared: Prepared,
@@ -121,7 +135,7 @@ struct WholeStrategy<'a> {
 
 impl WholeStrategy<'_> {
     /// The next round as it will be saved, but for what its shot finds.
-    fn round_of(&self, search: &Search, run: &WholeRun) -> Round {
+    fn round_of(&self, search: &WholeSearch, run: &WholeRun) -> Round {
         let (problem, point) = (self.context.problem, search.position.point());
         let mut round = saved_round(
             problem,
@@ -142,7 +156,7 @@ impl WholeStrategy<'_> {
     }
 
     /// The first plan of the next run that the compiler can build, and that the sampler can take.
-    fn prepare(&self, search: &mut Search) -> Result<Planned> {
+    fn prepare(&self, search: &mut WholeSearch) -> Result<PlannedRound> {
         let context = self.context;
         let weights = search.weights_of_the_run();
         let scales = context
@@ -165,7 +179,7 @@ impl WholeStrategy<'_> {
                 ..planner.run(&forecast, limits)
             };
             let round = self.round_of(search, &run);
-            match self.sampling.prepare(&round, &run, round.round as u64) {
+            match self.sampling.prepare(&round) {
                 Err(error) => drop(of_the_compiler.get_or_insert(error)),
                 Ok(Prepared::TooLarge(error)) if !context.is_small() => return Err(error),
                 Ok(Prepared::TooLarge(error)) => drop(of_the_sampler.get_or_insert(error)),
@@ -175,7 +189,7 @@ impl WholeStrategy<'_> {
                             "F cannot be compiled on all the registers that the runs ask for, so some have fewer points, or stay nearer to their bounds",
                         );
                     }
-                    return Ok(Planned {
+                    return Ok(PlannedRound {
                         round,
                         run,
                         prepared,
@@ -209,7 +223,7 @@ impl Strategy for WholeStrategy<'_> {
 
             // Copies go ahead, so that a cancellation finds the solve whole.
             let (mut search, mut bill) = (self.solve.search.clone(), self.solve.bill.clone());
-            let Planned {
+            let PlannedRound {
                 round,
                 mut run,
                 prepared,
@@ -247,6 +261,7 @@ impl Strategy for WholeStrategy<'_> {
                 ),
                 accepted: verdict.update.is_some(),
                 failed_shots: shots.failed,
+                escaped: shots.escaped,
                 anharmonicity: shots.prediction.as_ref().map(|own| own.anharmonicity),
             };
             run.predicted = shots.prediction;

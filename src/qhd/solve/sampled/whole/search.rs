@@ -97,7 +97,7 @@ struct LastShot {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Search {
+pub(super) struct WholeSearch {
     pub(super) position: Position,
     pub(super) multipliers: Multipliers,
     /// The unit of each row's residual.
@@ -117,7 +117,7 @@ pub(super) struct Search {
 }
 
 /// How a round ended.
-pub(super) struct Verdict {
+pub(super) struct ShotVerdict {
     /// How the multipliers move. A run that is rejected moves nothing.
     pub(super) update: Option<Update>,
     pub(super) stop: Option<Stop>,
@@ -127,7 +127,7 @@ fn first_steps(context: &WholeContext) -> f64 {
     FIRST_STEPS * (context.variables() as f64).powf(2.0 / 3.0)
 }
 
-impl Search {
+impl WholeSearch {
     pub(super) fn new(context: &WholeContext) -> Self {
         let WholeContext {
             problem, landscape, ..
@@ -276,7 +276,7 @@ impl Search {
         context: &WholeContext,
         run: &WholeRun,
         shots: Vec<Position>,
-    ) -> Verdict {
+    ) -> ShotVerdict {
         let (landscape, weights) = (&context.landscape, self.weights_of_the_run());
         let before = landscape.value(&self.position, &weights);
         let valued = shots
@@ -295,11 +295,11 @@ impl Search {
     }
 
     /// Noise does not tell whether a register was too small or the steps were unstable, so the next run guards against both.
-    fn reject(&mut self) -> Verdict {
+    fn reject(&mut self) -> ShotVerdict {
         self.rejected_runs += 1;
         self.caution = (self.caution * CAUTION_GROWTH).min(MOST_CAUTION);
         self.eta /= ETA_FALL;
-        Verdict {
+        ShotVerdict {
             update: None,
             stop: (self.rejected_runs >= MOST_REJECTED_RUNS).then_some(Stop::Stalled),
         }
@@ -311,7 +311,7 @@ impl Search {
         run: &WholeRun,
         shot: Position,
         gain: f64,
-    ) -> Verdict {
+    ) -> ShotVerdict {
         let landscape = &context.landscape;
         let moves = shot
             .point()
@@ -349,7 +349,7 @@ impl Search {
             let further = weight.multiplier + OVER_RELAXATION * (state.price - weight.multiplier);
             state.price = further.clamp(row.prices[0], row.prices[1]);
         }
-        Verdict {
+        ShotVerdict {
             update: Some(Update { rows, growth }),
             stop,
         }

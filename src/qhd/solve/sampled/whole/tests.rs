@@ -7,7 +7,6 @@ use crate::model::input::{EncodedProblem, Input, SolverInput};
 use crate::model::power::{DefaultSizes, NetworkScope, Selection};
 use crate::model::problem::{MOST_REGISTER_BITS, Prediction, Round, RunRegister, WholeRun};
 use crate::qhd::compile::Method;
-use crate::qhd::solve::WholeRuns;
 use crate::qhd::solve::sampled::oracle::Prepared;
 use crate::qhd::solve::sampled::{CircuitStyle, Journal, ShotSource, Simulator, WholeSampling};
 use crate::support::error::Result;
@@ -163,7 +162,7 @@ impl Fixture {
             most_bits: 24,
         };
         let Prepared::Held(circuit) = self
-            .with_sampling(source, |sampling| sampling.prepare(&round, &run, 1))
+            .with_sampling(source, |sampling| sampling.prepare(&round))
             .unwrap()
         else {
             panic!("the circuit is too large");
@@ -254,7 +253,7 @@ fn the_trajectories_predict_the_circuits_state_unless_it_has_two_bits_too_few() 
         // The round is chosen by what the report says of it, before its circuit is seen: the smallest that is vouched for, after the first.
         let is_vouched = |round: &Round| {
             let predicted = prediction(round);
-            predicted.anharmonicity <= WholeRuns::MOST_ANHARMONICITY
+            predicted.anharmonicity <= RunSummary::MOST_ANHARMONICITY
                 && predicted.failed * 1000 <= predicted.trajectories
         };
         let round = fixture
@@ -283,9 +282,14 @@ fn a_packet_that_spans_several_wells_is_not_vouched_for() {
     let round = fixture.rounds(1).remove(0);
     let predicted = prediction(&round);
     assert!(
-        predicted.anharmonicity > 2.0 * WholeRuns::MOST_ANHARMONICITY,
+        predicted.anharmonicity > 2.0 * RunSummary::MOST_ANHARMONICITY,
         "{}",
         predicted.anharmonicity
+    );
+    println!(
+        "{:.2}: {:.3?}",
+        predicted.anharmonicity,
+        fixture.misses(&round, 0)
     );
     let quadratic = Fixture::new(
         "p.toml",
