@@ -325,7 +325,8 @@ fn lists_and_small_files() {
                 Round::read(&text)
                     .and_then(|round| Penalty::of_round(&text.name, round))
                     .map(drop),
-                Device::read(&text, Purpose::Correction)
+                Device::read(&text, Purpose::Compiling)
+                    .and_then(|_| Device::read(&text, Purpose::Correction))
                     .and_then(|device| {
                         let gates = Tally {
                             t: 1 << 40,

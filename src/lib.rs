@@ -56,7 +56,7 @@ pub use model::encoding::Encoding;
 pub use model::power::{Boundary, Buses};
 pub use qhd::compile::Method;
 pub use qhd::decode::{Decoded, Point};
-pub use qhd::estimate::{CircuitCost, FileCounts, OptimisedCounts, Split};
+pub use qhd::estimate::{CircuitCost, FileCounts, OptimisedCounts, Split, Unrouted};
 pub use qhd::evolution::{Kinetic, Order, ScheduleKind};
 pub use qhd::solve::sampled::{Cost, Largest, RunSummary};
 pub use qhd::solve::{

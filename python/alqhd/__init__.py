@@ -10,6 +10,7 @@ attributes.
 
 from ._native import VERSION as __version__
 from .circuit import Circuit, CompiledCircuit
+from .device import Device
 from .errors import AlqhdWarning, Error, InputError, UsageError
 from .jobs import decode, reproduce, synthesise
 from .problem import Problem
@@ -35,6 +36,7 @@ __all__ = [
     "CompiledCircuit",
     "Counts",
     "Decoding",
+    "Device",
     "Error",
     "Estimate",
     "Hamiltonian",

@@ -13,6 +13,7 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from . import _native
+from .device import Device
 from .errors import AlqhdWarning, InputError, UsageError
 
 MOST_THREADS = 1024
@@ -44,6 +45,8 @@ def warn(text: str) -> None:
 
 def plain(key: str, value: Any) -> Any:
     """The same value in JSON's types. NumPy's numbers and arrays, paths and ranges all have one."""
+    if isinstance(value, Device):
+        return value.profile()
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, os.PathLike):

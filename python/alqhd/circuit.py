@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 from . import _native
 from ._calls import call, file_or_json, optional
 from .errors import InputError, UsageError
-from .results import Counts, Decoding, Drawing, Record, Simulation, html_table
+from .results import Counts, Decoding, Drawing, Record, Simulation, Verification, html_table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .options import BitOrder, CountOptions, DrawOptions, SimulateOptions, TranspileOptions
+    from .options import BitOrder, CountOptions, DrawOptions, RoutedOptions, SimulateOptions, TranspileOptions
 
 MOST_SHOWN_LINES = 20
 
@@ -99,6 +99,9 @@ class Circuit:
         text = self.qasm()
         if text.lstrip().startswith("{"):
             raise UsageError("an IonQ job is not OpenQASM; write the circuit with format='qasm2'")
+        if re.search(r'^include "hqslib1\.inc";', text, re.MULTILINE):
+            # Qiskit reads Quantinuum's gates only from their definitions in OpenQASM 3.
+            text = self.transpile(target="quantinuum", format="qasm3", no_optimise=True).qasm()
         if re.search(r"^\s*OPENQASM\s+2", text, re.MULTILINE):
             qasm2 = optional("qiskit.qasm2", "qiskit")
             return qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
@@ -121,8 +124,12 @@ class Circuit:
         return Drawing(drawn.read_text("utf-8") if isinstance(drawn, Path) else drawn)
 
     def transpile(self, **options: Unpack[TranspileOptions]) -> Circuit:
-        """The same circuit in a target's gates."""
+        """The same circuit in a target's gates. With `device=` it is routed, and `output=` gets a layout too."""
         return Circuit(written(call(options).transpile(self._input), options.get("output")), self._name)
+
+    def verify(self, **options: Unpack[RoutedOptions]) -> Verification:
+        """Compares the file `circuit=`, which `transpile` has routed from this circuit, with it."""
+        return Verification(call(options).verify(self._input))
 
     def simulate(self, **options: Unpack[SimulateOptions]) -> Simulation:
         """Its shots, and with `statevector=True` its state as a NumPy array.

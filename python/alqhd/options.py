@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Protocol, TypedDict
 
+from .device import Device
+
 Path = str | PathLike[str]
 Buses = int | Literal["all"]
 Method = Literal["ladder", "parity", "lookup", "arithmetic", "pure-arithmetic"]
-Target = Literal["cx-rz", "ionq-ms", "ionq-zz", "clifford-t"]
+Target = Literal["cx-rz", "ionq-ms", "ionq-zz", "clifford-t", "cz", "iqm", "quantinuum"]
 Synthesis = Literal["diagonal", "mixed", "fallback", "mixed-fallback"]
 BitOrder = Literal["qubit-0-last", "qubit-0-first"]
 Language = Literal["qasm2", "qasm3", "ionq-json"]
@@ -17,6 +19,11 @@ SamplerFunction = Callable[[list[Any], int], Any]
 
 class QiskitSampler(Protocol):
     def run(self, pubs: Any, *, shots: int | None = None) -> Any: ...
+
+
+class DeviceOptions(TypedDict, total=False):
+    device: Path | Device
+    """A built-in name, `line:N`, `grid:RxC`, a profile's file, or a `Device`."""
 
 
 class JobOptions(TypedDict, total=False):
@@ -72,22 +79,23 @@ class EvolutionOptions(LongOptions, total=False):
     target: Target
 
 
-class MachineOptions(TypedDict, total=False):
+class MachineOptions(DeviceOptions, total=False):
     physical: bool
     hardware: Path
     error_budget: float
     factory: Literal["distillation", "cultivation"]
     ccz: bool
     fewest_qubits: bool
-    noise: Path
+    noise: Path | Device
 
 
 class ServiceOptions(TypedDict, total=False):
     backend: str
     noise_model: str
+    debiasing: bool
 
 
-class OutputOptions(ServiceOptions, total=False):
+class OutputOptions(ServiceOptions, DeviceOptions, total=False):
     format: Language
     shots: int
     output: Path
@@ -116,7 +124,7 @@ class HamiltonianOptions(LongOptions, total=False):
     output: Path
 
 
-class VerifyOptions(EvolutionOptions, total=False):
+class VerifyOptions(EvolutionOptions, DeviceOptions, total=False):
     circuit: Path
     method: Method
     tolerance: float
@@ -164,7 +172,7 @@ class OptimiserOptions(CircuitOptions, total=False):
     from_zero: bool
 
 
-class CountOptions(OptimiserOptions, total=False):
+class CountOptions(OptimiserOptions, DeviceOptions, total=False):
     optimise: bool
     accuracy: float
     synthesis: Synthesis
@@ -178,12 +186,17 @@ class TranspileOptions(OptimiserOptions, OutputOptions, total=False):
     force: bool
 
 
-class SimulateOptions(CircuitOptions, total=False):
+class RoutedOptions(JobOptions, DeviceOptions, total=False):
+    circuit: Path
+    tolerance: float
+
+
+class SimulateOptions(CircuitOptions, DeviceOptions, total=False):
     shots: int
     layout: Path
     statevector: Path | bool
     """True keeps the state in the result, and a path writes it as `.npy`."""
-    noise: Path
+    noise: Path | Device
     precision: Literal["single", "double"]
     engine: Literal["auto", "dense", "sparse"]
 

@@ -169,8 +169,8 @@ class Problem:
     def solve(self, **options: Unpack[SolveOptions]) -> Solution:
         """Minimises it by AL-QHD. A solve that does not converge raises nothing: see `converged`.
 
-        The sampler may be any Qiskit `SamplerV2`, or a `function(circuits, shots)` that takes a list of
-        `alqhd.Circuit` and gives a counts dict for each.
+        The sampler may be any Qiskit back end or `SamplerV2`, or a `function(circuits, shots)` that takes a list of
+        `alqhd.Circuit` and gives a counts dict for each. A back end with a coupling graph is the default `device`.
 
         >>> found = alqhd.Problem.open("two-bus").solve(sampler="circuit")
         >>> round(found.objective, 2), found.cost.circuits < 300
@@ -179,6 +179,8 @@ class Problem:
         keywords: dict[str, Any] = dict(options)
         is_named = isinstance(keywords.get("sampler"), str | None)
         function = None if is_named else _samplers.for_a_solve(keywords.pop("sampler"))
+        if not is_named and keywords.get("device") is None:
+            keywords["device"] = _samplers.device_of(options["sampler"], keywords)
         return Solution(call(keywords).solve(self._input, function))
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-//! Any circuit: gates and sinks, QASM, synthesis, targets, simulation, devices and error correction. It knows no model.
+//! Any circuit: gates and sinks, QASM, synthesis, targets, simulation, devices, routing and error correction. It knows no model.
 
 pub(crate) mod arithmetic;
 pub(crate) mod device;
@@ -7,6 +7,7 @@ pub(crate) mod optimise;
 pub(crate) mod physical;
 pub(crate) mod qasm;
 pub(crate) mod results;
+pub(crate) mod route;
 pub(crate) mod simulate;
 pub(crate) mod synthesis;
 pub(crate) mod target;

@@ -1,23 +1,24 @@
 //! `compile`: writes a QHD circuit, and its layout.
 
 use super::check::{self, no_effect};
-use super::destination::Destination;
+use super::destination::{Destination, layout_path};
 use super::effort::Effort;
 use super::evolution::{warn_of_a_lost_bus, warn_of_rounding};
+use super::machine::DeviceRecord;
 use super::opened::Stored;
 use super::{CircuitOutput, EvolutionOptions, ModelOptions, record};
 use crate::circuit::gates::Tally;
+use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::target::Target;
 use crate::model::input::DropError;
 use crate::qhd::compile::{Layout, Method, QhdCircuit};
-use crate::report::{Report, counted, write_json};
+use crate::report::{Report, counted};
 use crate::support::context::Context;
 use crate::support::error::Result;
-use crate::support::output::Output;
 use crate::support::progress::Progress;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Rises when the same options give other gates in the methods that use a gradient register.
 pub(super) const REVISION: u32 = 2;
@@ -64,6 +65,8 @@ pub struct CompileReport {
     /// The form of the circuits that use a gradient register. A layout without it is of the first.
     #[serde(skip_serializing_if = "Option::is_none")]
     revision: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    device: Option<DeviceRecord>,
     input: String,
     #[serde(flatten)]
     stored: Stored,
@@ -126,14 +129,10 @@ impl CompileReport {
         )
     }
 
-    /// The circuit's qubits, with the ancillas.
+    /// The circuit's qubits, with the ancillas. On a device with a coupling graph they are all the device's.
     pub fn qubits(&self) -> usize {
         self.layout.qubits
     }
-}
-
-pub(super) fn layout_path(circuit: &Path) -> PathBuf {
-    circuit.with_added_extension("layout.json")
 }
 
 pub(super) fn warn_of_idle_accuracy(evolution: &EvolutionOptions, method: Method, target: Target) {
@@ -156,18 +155,11 @@ impl CompileRequest {
     }
 
     pub(crate) fn execute(&self, stream: &mut dyn Write) -> Result<Report<CompileReport>> {
-        let target = self.destination.target()?;
+        let device = self.destination.device()?;
+        let target = self.destination.target(device.as_ref())?;
         self.evolution.check(&self.model)?;
         let mut output = Destination::open(self.destination.output.as_deref(), stream)?;
-        let layout_path = self
-            .destination
-            .output
-            .as_deref()
-            .filter(|_| output.is_file())
-            .map(layout_path);
-        let layout_output = layout_path
-            .map(|path| Output::open(Some(&path)))
-            .transpose()?;
+        let layout_output = output.open_its_layout(self.destination.output.as_deref())?;
         let loaded = self.model.load_single()?;
         let method = self
             .method
@@ -183,6 +175,7 @@ impl CompileRequest {
             .evolution
             .plan(model, self.evolution.evolution(model)?, method)?;
         let most = plan.bound.counts.total();
+        plan.check_room(device.as_ref())?;
         Effort::of_writing(
             most,
             target,
@@ -200,41 +193,39 @@ impl CompileRequest {
         warn_of_a_lost_bus(&drop_error);
         let lowering = plan.lowering(&circuit, target)?.by(synthesiser);
         let progress = Progress::new("compiling", circuit.work(None));
-        let written = self.destination.write(
-            &circuit.source(None, &progress),
+        let source = circuit.source(None, &progress);
+        let routed = Routed::new(
+            &source,
             &circuit.shape(),
-            lowering,
-            &mut output,
+            device.as_ref(),
+            Thoroughness::FULL,
         )?;
+        let lowering = routed.lowering(lowering)?;
+        let written = self
+            .destination
+            .write(&routed, &routed.shape, lowering, &mut output)?;
 
         let used = Self {
             method: Some(method),
             model: loaded.used,
             evolution: self.evolution.used(&plan.options),
-            destination: self.destination.used()?,
+            destination: self.destination.used(target)?,
             seed: lowering.draws().then_some(synthesiser.seed),
         };
         let version = env!("CARGO_PKG_VERSION");
         let input = loaded.origin.name;
         let result = CompileReport {
-            layout: circuit.layout().lowered(lowering, written.placement),
-            written: WrittenGates::new(written.gates, target),
+            layout: circuit.layout().placed(&routed)?.lowered(lowering),
+            written: WrittenGates::new(written, target),
             drop_error,
             trotter_bound: plan.trotter_bound(),
             version,
             revision: method.has_gradient().then_some(REVISION),
+            device: device.as_ref().map(DeviceRecord::of),
             input,
             stored: loaded.stored,
         };
         let report = Report::new(result, record::effective("compile", &used));
-        let Some(mut layout_output) = layout_output else {
-            return output.commit().map(|()| report);
-        };
-        write_json(&report, &mut layout_output)?;
-        layout_output.flush()?;
-        output
-            .commit()
-            .and_then(|()| layout_output.commit())
-            .map(|()| report)
+        output.commit_with(layout_output, &report).map(|()| report)
     }
 }

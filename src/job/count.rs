@@ -2,7 +2,8 @@
 
 use super::check::{self, no_effect};
 use super::model::source_parser;
-use super::{Source, record};
+use super::transpile::routed_if_need_be;
+use super::{Source, machine, record};
 use crate::circuit::synthesis::{Synthesis, Synthesiser};
 use crate::qhd::estimate::{FileCounts, OptimisedCounts, Pricing};
 use crate::report::Report;
@@ -41,6 +42,9 @@ pub struct CountRequest {
     /// Take it that Toffolis' targets start in 0, which may make ANDs of them. Our own circuits say so themselves
     #[arg(long)]
     pub from_zero: bool,
+    /// Count it as `transpile` routes it onto this device, unless the device can run it as it is
+    #[arg(long, value_name = "DEVICE")]
+    pub device: Option<String>,
     /// Fixes every random choice (default: 1)
     #[arg(skip)]
     pub seed: Option<u64>,
@@ -65,7 +69,10 @@ impl CountRequest {
             "--from-zero",
             "only the optimiser looks for ANDs",
         );
+        let device = machine::device(&self.device)?;
         let file = self.file.circuit_with(&self.param)?;
+        let routed = device.map_or(Ok(None), |device| routed_if_need_be(&file, &device))?;
+        let file = routed.map_or(file, |(routed, _)| routed);
         let pricing = Pricing {
             accuracy,
             exact: self.exact,

@@ -135,7 +135,7 @@ impl DecodeRequest {
             .as_ref()
             .map(|(_, request)| request.destination.language());
         let is_ionq_job = self.job.is_some() || language == Some(Language::IonqJson);
-        let results = Results::read(
+        let mut results = Results::read(
             text,
             Expected {
                 widths: &widths,
@@ -144,8 +144,11 @@ impl DecodeRequest {
             },
         )?;
 
+        original.layout.as_own_bits(&mut results, &text.name)?;
         let width = results.weights.keys().next().map_or(0, String::len);
-        let sources: Vec<_> = (0..width as u32).map(|bit| Some(Qubit(bit))).collect();
+        let sources: Vec<_> = (0..width.min(data) as u32)
+            .map(|bit| Some(original.layout.placement.end_of(Qubit(bit))))
+            .collect();
         let weights = results.weights.iter().map(|(key, &weight)| (key, weight));
         let mut decoded =
             Decoder::new(layout, qubits, &sources)?.decode(weights, results.shots.is_some());

@@ -1,9 +1,12 @@
 //! Where a job's long output goes: the file that its request names, or else the caller's stream.
 
 use super::check::{self, no_effect};
+use super::machine;
 use super::record;
-use crate::circuit::gates::{GateSource, Shape};
-use crate::circuit::target::{IonqJob, Language, Lowering, MOST_IONQ_SHOTS, Target, Written};
+use crate::circuit::device::Device;
+use crate::circuit::gates::{GateSource, Shape, Tally};
+use crate::circuit::target::{IonqJob, Language, Lowering, MOST_IONQ_SHOTS, Target};
+use crate::report::write_json;
 use crate::support::error::Result;
 use crate::support::output::Output;
 use serde::{Deserialize, Serialize};
@@ -16,7 +19,11 @@ use std::path::{Path, PathBuf};
 #[serde(default)]
 #[non_exhaustive]
 pub struct CircuitOutput {
-    /// The gate set (default: cx-rz, or ionq-zz for ionq-json)
+    /// Route it onto line:N, grid:RxC, ibm-heron, iqm-crystal, quantinuum-h2, ionq-forte, or a TOML file
+    #[arg(long, value_name = "DEVICE")]
+    pub device: Option<String>,
+
+    /// The gate set (default: the device's, or cx-rz, or ionq-zz for ionq-json)
     #[arg(long)]
     pub target: Option<Target>,
 
@@ -55,6 +62,10 @@ pub struct ServiceOptions {
     /// The noise of IonQ's simulator, such as forte-1 (default: ideal, which ignores the shots)
     #[arg(long, value_name = "NAME")]
     pub noise_model: Option<String>,
+
+    /// Whether IonQ debiases a job (default: as the service chooses, which is from 500 shots on)
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", value_parser = clap::builder::BoolishValueParser::new())]
+    pub debiasing: Option<bool>,
 }
 
 impl ServiceOptions {
@@ -63,7 +74,9 @@ impl ServiceOptions {
     }
 
     pub(super) fn job(&self) -> Result<IonqJob> {
-        IonqJob::new(self.backend.as_deref(), self.noise_model.as_deref())
+        let mut job = IonqJob::new(self.backend.as_deref(), self.noise_model.as_deref())?;
+        job.debiasing = self.debiasing;
+        Ok(job)
     }
 
     /// The language that was asked for, or else the one that these options imply.
@@ -84,12 +97,13 @@ impl ServiceOptions {
     /// With every default filled in, and a warning of what only a job takes.
     pub(super) fn used(&self, language: Language) -> Result<Self> {
         if language != Language::IonqJson {
-            for (flag, value) in [
-                ("--backend", &self.backend),
-                ("--noise-model", &self.noise_model),
+            for (flag, is_given) in [
+                ("--backend", self.backend.is_some()),
+                ("--noise-model", self.noise_model.is_some()),
+                ("--debiasing", self.debiasing.is_some()),
             ] {
                 no_effect(
-                    value.is_some(),
+                    is_given,
                     flag,
                     "only an ionq-json job names one, and is checked against it",
                 );
@@ -98,7 +112,7 @@ impl ServiceOptions {
         }
         Ok(Self {
             backend: Some(self.job()?.backend()),
-            noise_model: self.noise_model.clone(),
+            ..self.clone()
         })
     }
 }
@@ -108,9 +122,16 @@ impl CircuitOutput {
         self.service.language(self.format)
     }
 
-    pub(super) fn target(&self) -> Result<Target> {
+    pub(super) fn device(&self) -> Result<Option<Device>> {
+        machine::device(&self.device)
+    }
+
+    pub(super) fn target(&self, device: Option<&Device>) -> Result<Target> {
         check::within("--shots", self.shots, 1..=MOST_IONQ_SHOTS)?;
-        self.service.target(self.language(), self.target)
+        self.service.target(
+            self.language(),
+            self.target.or(device.and_then(|own| own.target)),
+        )
     }
 
     fn job(&self) -> Result<IonqJob> {
@@ -125,7 +146,7 @@ impl CircuitOutput {
         shape: &Shape,
         lowering: Lowering,
         out: &mut dyn Write,
-    ) -> Result<Written> {
+    ) -> Result<Tally> {
         if self.language() != Language::IonqJson {
             no_effect(
                 self.shots.is_some(),
@@ -143,10 +164,10 @@ impl CircuitOutput {
         job.write(source, shape, lowering, out)
     }
 
-    pub(super) fn used(&self) -> Result<Self> {
+    pub(super) fn used(&self, target: Target) -> Result<Self> {
         let language = self.language();
         Ok(Self {
-            target: Some(self.target()?),
+            target: Some(target),
             format: Some(language),
             shots: Some(self.job()?.shots).filter(|_| language == Language::IonqJson),
             service: self.service.used(language)?,
@@ -160,7 +181,31 @@ pub(super) enum Destination<'a> {
     Stream(&'a mut dyn Write),
 }
 
+pub(super) fn layout_path(circuit: &Path) -> PathBuf {
+    circuit.with_added_extension("layout.json")
+}
+
 impl<'a> Destination<'a> {
+    /// Opens the layout file that goes beside this output, unless that is a stream. `path` is the output's.
+    pub(super) fn open_its_layout(&self, path: Option<&Path>) -> Result<Option<Output>> {
+        let layout = path.filter(|_| self.is_file()).map(layout_path);
+        layout.map(|path| Output::open(Some(&path))).transpose()
+    }
+
+    /// Neither file appears unless both are whole.
+    pub(super) fn commit_with(
+        self,
+        layout_output: Option<Output>,
+        layout: &impl Serialize,
+    ) -> Result<()> {
+        let Some(mut layout_output) = layout_output else {
+            return self.commit();
+        };
+        write_json(layout, &mut layout_output)?;
+        layout_output.flush()?;
+        self.commit().and_then(|()| layout_output.commit())
+    }
+
     pub(super) fn open(path: Option<&Path>, stream: &'a mut dyn Write) -> Result<Self> {
         match path.filter(|&path| path != Path::new("-")) {
             Some(path) => Output::open(Some(path)).map(Self::Named),

@@ -49,6 +49,14 @@ impl Effort {
         Self { seconds, bytes }
     }
 
+    /// The effort of putting these gates on a coupling graph.
+    pub(super) fn of_routing(gates: Tally) -> Self {
+        Self {
+            seconds: gates.lowered_two_qubit() as f64 / 2e5,
+            bytes: 0.0,
+        }
+    }
+
     /// The effort of lowering these gates and writing them.
     pub(super) fn of_writing(
         gates: Tally,

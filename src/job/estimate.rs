@@ -45,7 +45,7 @@ const DEFAULT_TEXTS: [(&str, &str); 11] = [
 #[serde(default)]
 #[non_exhaustive]
 pub struct EstimateRequest {
-    /// The methods to compare (default: ladder,parity,lookup; with --drop, parity; past a resolution of 65,536, arithmetic)
+    /// The methods to compare (default: ladder,parity,lookup; with --drop or --device, parity; past a resolution of 65,536, arithmetic)
     #[arg(long, value_delimiter = ',')]
     #[serde(deserialize_with = "keywords::list")]
     pub method: Vec<Method>,
@@ -57,7 +57,7 @@ pub struct EstimateRequest {
     #[arg(long, hide = true, value_delimiter = ',', allow_hyphen_values = true)]
     #[serde(deserialize_with = "keywords::numbers")]
     pub accuracies: Vec<f64>,
-    /// The gate set of the one- and two-qubit counts and of the depth (default: cx-rz; with --noise ionq-forte, ionq-zz)
+    /// The gate set of the one- and two-qubit counts and of the depth (default: that of --device or --noise, or cx-rz)
     #[arg(long)]
     pub target: Option<Target>,
     /// Angles to synthesise for the mean T count of a rotation (default: 5000)
@@ -163,7 +163,7 @@ impl EstimateRequest {
             target: self.target.unwrap_or(if self.bound {
                 Target::LOGICAL
             } else {
-                self.machine.native_target()
+                self.machine.native_target()?.unwrap_or(Target::LOGICAL)
             }),
             exact: self.exact || self.has_shards(),
             bound: self.bound,
@@ -180,6 +180,11 @@ impl EstimateRequest {
         exclusive(
             self.storage == Some(Storage::Yoked) && settings.bound,
             "--storage yoked",
+            "--bound",
+        )?;
+        exclusive(
+            self.machine.device.is_some() && settings.bound,
+            "--device",
             "--bound",
         )?;
         exclusive(settings.exact && settings.bound, "--exact", "--bound")?;
@@ -200,7 +205,9 @@ impl EstimateRequest {
         if let Some(needed) = loaded.needed_method().filter(|_| self.method.is_empty()) {
             IndexSet::from([needed])
         } else if self.method.is_empty() {
-            let suits = |method: &Method| method.drops_terms() || !self.model.drops_terms();
+            let suits = |method: &Method| {
+                method.drops_terms() || !(self.model.drops_terms() || self.machine.device.is_some())
+            };
             Method::COMPARED.into_iter().filter(suits).collect()
         } else {
             self.method.iter().copied().collect()
@@ -316,9 +323,16 @@ impl EstimateRequest {
             )
             .seconds
         };
+        let routing = |plan: &CircuitPlan| {
+            self.machine
+                .device
+                .as_ref()
+                .map_or(0.0, |_| Effort::of_routing(plan.walked(settings)).seconds)
+        };
         let seconds = plans
             .iter()
             .flat_map(|plan| passes.iter().map(|&pass| pass_seconds(plan, pass)))
+            .chain(plans.iter().map(routing))
             .sum();
         Effort {
             seconds,
@@ -339,6 +353,7 @@ impl EstimateRequest {
             },
             hardware: self.machine().hardware()?,
             noise: self.machine.noise()?,
+            device: self.machine.device()?,
         };
         let loaded = self.load()?;
         let mut plans = self.plans(&loaded)?;
@@ -390,7 +405,7 @@ impl EstimateRequest {
             provenance,
             accuracy,
             plans[0].options.evolution,
-            workload,
+            workload.clone(),
             instances,
         );
         if folder.is_some() {
@@ -398,8 +413,9 @@ impl EstimateRequest {
             let thinned = result
                 .largest()
                 .find(|(_, instance)| instance.drop_error.dropped_worst.is_some());
-            result.drop_curve =
-                thinned.map_or(Vec::new(), |(index, _)| plans[index].drop_curve(settings));
+            result.drop_curve = thinned.map_or(Vec::new(), |(index, _)| {
+                plans[index].drop_curve(settings, &workload)
+            });
         }
         let report = Report::new(result, record::effective("estimate", &used));
         folder

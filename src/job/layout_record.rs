@@ -1,5 +1,6 @@
 //! What a layout file records of how its circuit was made.
 
+use super::machine::DeviceRecord;
 use super::opened::Stored;
 use super::{CompileRequest, ModelOptions};
 use crate::model::input::Input;
@@ -21,6 +22,7 @@ struct Record {
     request: Option<Value>,
     version: Option<String>,
     revision: Option<u32>,
+    device: Option<DeviceRecord>,
     input: Option<PathBuf>,
 }
 
@@ -31,6 +33,7 @@ pub(super) struct LayoutRecord {
     pub(super) request: Option<(Value, CompileRequest)>,
     pub(super) version: Option<String>,
     pub(super) revision: Option<u32>,
+    pub(super) device: Option<DeviceRecord>,
     input: Option<PathBuf>,
 }
 
@@ -55,6 +58,7 @@ impl LayoutRecord {
                 .map_err(unreadable)?,
             version: record.version,
             revision: record.revision,
+            device: record.device,
             input: record.input,
         })
     }

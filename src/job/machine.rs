@@ -5,7 +5,7 @@ use super::keywords;
 use crate::circuit::device::{Device, Purpose};
 use crate::circuit::physical::{Design, Factory, Storage, architecture};
 use crate::circuit::target::Target;
-use crate::support::error::Result;
+use crate::support::error::{Result, excerpt};
 use serde::{Deserialize, Serialize};
 
 /// The machine that circuits are priced on.
@@ -36,6 +36,38 @@ pub struct MachineOptions {
     /// A profile as for --hardware, whose errors the bare circuits suffer
     #[arg(long, value_name = "PROFILE")]
     pub noise: Option<String>,
+    /// Route the circuits onto line:N, grid:RxC, ibm-heron, iqm-crystal, quantinuum-h2, ionq-forte, or a TOML file, under its errors
+    #[arg(long, value_name = "DEVICE")]
+    pub device: Option<String>,
+}
+
+/// The device that a request names.
+pub(super) fn device(name: &Option<String>) -> Result<Option<Device>> {
+    name.as_deref()
+        .map(|name| Device::named(name, Purpose::Compiling))
+        .transpose()
+}
+
+/// What a layout stores of its device, so that its circuit can be checked without the device's file.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct DeviceRecord {
+    name: String,
+    definition: String,
+}
+
+impl DeviceRecord {
+    pub(super) fn of(device: &Device) -> Self {
+        Self {
+            name: device.name.clone(),
+            definition: device.definition.to_string(),
+        }
+    }
+
+    pub(super) fn device(&self) -> Result<Device> {
+        let mut device = Device::named(&self.definition, Purpose::Compiling)?;
+        device.name = excerpt(&self.name);
+        Ok(device)
+    }
 }
 
 impl MachineOptions {
@@ -75,17 +107,24 @@ impl MachineOptions {
         ]
     }
 
-    pub(super) fn noise(&self) -> Result<Option<Device>> {
-        self.noise
-            .as_deref()
-            .map(|name| Device::named(name, Purpose::Noise))
-            .transpose()
+    pub(super) fn device(&self) -> Result<Option<Device>> {
+        device(&self.device)
     }
 
-    /// The gate set of the device whose noise is asked for.
-    pub(super) fn native_target(&self) -> Target {
-        let device = self.noise.as_deref().and_then(Device::built_in);
-        device.map_or(Target::LOGICAL, |device| device.target)
+    /// The profile whose errors the circuits suffer: that of `noise`, or else the device if it has any.
+    pub(super) fn noise(&self) -> Result<Option<Device>> {
+        match &self.noise {
+            Some(name) => Device::named(name, Purpose::Noise).map(Some),
+            None => Ok(self.device()?.filter(|device| device.has_errors)),
+        }
+    }
+
+    /// The gate set that the device names, or else the profile of its noise.
+    pub(super) fn native_target(&self) -> Result<Option<Target>> {
+        Ok([self.device()?, self.noise()?]
+            .into_iter()
+            .flatten()
+            .find_map(|own| own.target))
     }
 
     pub(super) fn design(&self) -> Design {

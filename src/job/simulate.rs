@@ -3,12 +3,16 @@
 use super::decode::file_or_text;
 use super::layout_record::LayoutRecord;
 use super::model::source_parser;
-use super::{ModelOptions, Source, check, record};
-use crate::circuit::device::{Device, Purpose};
+use super::transpile::routed_if_need_be;
+use super::{MachineOptions, ModelOptions, Source, check, record};
+use crate::circuit::device::Device;
+use crate::circuit::gates::{GateSource, Qubit, Shape};
 use crate::circuit::qasm::QasmFile;
+use crate::circuit::route::Placement;
 use crate::circuit::simulate::{
-    Engine, EngineChoice, NoisyCircuit, Precision, Samples, Simulation, StateReader, npy,
+    Engine, EngineChoice, NoisyCircuit, Parts, Precision, Samples, Simulation, StateReader, npy,
 };
+use crate::circuit::target::Target;
 use crate::qhd::decode::Decoder;
 use crate::report::{Report, SimulationReport};
 use crate::support::context::{Context, warn};
@@ -23,6 +27,10 @@ use std::path::PathBuf;
 
 const DEFAULT_SHOTS: u64 = 1024;
 const MOST_SHOTS: u64 = 100_000_000;
+
+/// A wider circuit is searched for idle qubits and for parts that no gate joins.
+const MOST_UNSPLIT_QUBITS: usize = 20;
+const MOST_UNSPLIT_NOISY_QUBITS: usize = 10;
 
 /// Run any OpenQASM circuit, for shots or for its state vector
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -52,6 +60,9 @@ pub struct SimulateRequest {
     /// Follow each gate and measurement with the errors of this profile: ionq-forte, or any that --hardware takes
     #[arg(long, value_name = "PROFILE")]
     pub noise: Option<String>,
+    /// Run it on this device, under its errors. A circuit that is off the device's graph is routed first
+    #[arg(long, value_name = "DEVICE")]
+    pub device: Option<String>,
     /// Write the state before the final measurements, as complex128
     #[arg(long, value_name = "FILE.npy")]
     #[serde(serialize_with = "record::path")]
@@ -97,11 +108,13 @@ impl SimulateRequest {
             "--statevector",
             "--noise",
         )?;
-        let profile = self
-            .noise
-            .as_deref()
-            .map(|name| Device::named(name, Purpose::Noise))
-            .transpose()?;
+        let machine = MachineOptions {
+            noise: self.noise.clone(),
+            device: self.device.clone(),
+            ..MachineOptions::default()
+        };
+        let (device, profile) = (machine.device()?, machine.noise()?);
+        check::exclusive(wants_state && device.is_some(), "--statevector", "--device")?;
         let layout = file_or_text(&self.layout, "the layout", &self.layout_text)?;
         check::no_effect(
             self.input.is_some() && layout.is_none(),
@@ -122,6 +135,17 @@ impl SimulateRequest {
             ))
         };
         let decoder = layout.as_ref().map(decoder).transpose()?;
+
+        let routed = device
+            .as_ref()
+            .map_or(Ok(None), |device| routed_if_need_be(&file, device))?;
+        let shots_of = Shots {
+            noise: profile.as_ref(),
+            choice,
+            precision: simulation.precision,
+            shots,
+            seed,
+        };
 
         let mut state = None;
         let mut sample = || {
@@ -146,8 +170,14 @@ impl SimulateRequest {
                     engine: choice,
                     counts: Default::default(),
                 }),
-                _ if let Some(profile) = &profile => {
-                    noisy_shots(&file, profile, choice, shots, seed)
+                _ if let Some((routed, placement)) = &routed => {
+                    shots_of.routed(routed, placement, simulation.has_a_result())
+                }
+                _ if !wants_state
+                    && let Some(samples) =
+                        shots_of.in_parts_or_under_noise(&file, &simulation.shape)? =>
+                {
+                    Ok(samples)
                 }
                 _ => simulation.run(choice, shots, seed, Some(&mut read_state as StateReader)),
             }
@@ -201,31 +231,104 @@ impl SimulateRequest {
     }
 }
 
-fn noisy_shots(
-    file: &QasmFile,
-    profile: &Device,
+/// How a file's shots are taken.
+struct Shots<'a> {
+    noise: Option<&'a Device>,
     choice: EngineChoice,
+    precision: Precision,
     shots: u64,
     seed: u64,
-) -> Result<Samples> {
+}
+
+impl Shots<'_> {
+    /// `None` if the circuit has no noise and is best simulated whole.
+    fn in_parts_or_under_noise(&self, file: &QasmFile, shape: &Shape) -> Result<Option<Samples>> {
+        self.noise
+            .map_or(Ok(()), |profile| warn_of_foreign_gates(file, profile))?;
+        let (random, memory) = (seeded(self.seed), available_bytes());
+        let run = |source: &(dyn GateSource + Sync), shape: &Shape, places: &[Qubit], random| {
+            let progress = Progress::new("simulating", self.shots as f64);
+            if let Some(noise) = self.noise.map(|profile| profile.noise_model().on(places)) {
+                return NoisyCircuit::of_file(source, shape.clone(), noise, self.choice)?.run(
+                    self.choice,
+                    self.shots,
+                    random,
+                    memory,
+                    &progress,
+                );
+            }
+            let mut simulation = Simulation::of(source, shape)?;
+            simulation.precision = self.precision;
+            simulation.run_within(self.choice, self.shots, random, None, memory, &progress)
+        };
+        let is_wide = shape.qubits
+            > if self.noise.is_some() {
+                MOST_UNSPLIT_NOISY_QUBITS
+            } else {
+                MOST_UNSPLIT_QUBITS
+            };
+        match is_wide
+            .then(|| Parts::of(file, shape))
+            .transpose()?
+            .flatten()
+        {
+            Some(parts) => parts
+                .sample(random, &|part, random| {
+                    run(part, &part.shape, &part.qubits(), random)
+                })
+                .map(Some),
+            None => self
+                .noise
+                .map(|_| run(file, shape, &[], random))
+                .transpose(),
+        }
+    }
+
+    /// The shots of a circuit that has been routed here. If it measures nothing, they are of its own qubits.
+    fn routed(
+        &self,
+        file: &QasmFile,
+        placement: &Placement,
+        has_a_result: bool,
+    ) -> Result<Samples> {
+        let mut simulation = Simulation::new(file)?;
+        simulation.precision = self.precision;
+        let mut samples = match self.in_parts_or_under_noise(file, &simulation.shape)? {
+            Some(samples) => samples,
+            None => simulation.run(self.choice, self.shots, self.seed, None)?,
+        };
+        if !has_a_result {
+            for (key, count) in std::mem::take(&mut samples.counts) {
+                let bit = |place: &Qubit| char::from(key.as_bytes()[key.len() - 1 - place.index()]);
+                *samples
+                    .counts
+                    .entry(placement.last.iter().rev().map(bit).collect())
+                    .or_default() += count;
+            }
+        }
+        Ok(samples)
+    }
+}
+
+fn warn_of_foreign_gates(file: &QasmFile, profile: &Device) -> Result<()> {
+    let target = profile.target.unwrap_or(Target::LOGICAL);
     let native = [
-        profile.target.gate_set().native_gates,
-        &["measure", "barrier"],
+        target.gate_set().native_gates,
+        &["measure", "barrier", "reset", "if_else", "delay"],
     ]
     .concat();
-    let circuit = NoisyCircuit::of_file(file, profile.noise(), choice)?;
     let (_, census) = file.census()?;
     let foreign = census
         .gates
         .keys()
         .find(|name| !native.contains(&name.as_str()));
-    if let Some(name) = foreign.filter(|_| profile.target.is_native()) {
+    if let Some(name) = foreign.filter(|_| target.is_native()) {
         warn(format!(
             "{}: noise follows each gate as it is written, and `{}` is not a gate of `{}`; transpile with `--target {}` first",
             file.name,
             excerpt(name),
             profile.name,
-            crate::report::label(profile.target)
+            crate::report::label(target)
         ));
     } else if census.by_width[2] > 0 {
         warn(format!(
@@ -233,13 +336,7 @@ fn noisy_shots(
             file.name
         ));
     }
-    circuit.run(
-        choice,
-        shots,
-        seeded(seed),
-        available_bytes(),
-        &Progress::new("simulating", shots as f64),
-    )
+    Ok(())
 }
 
 fn amplitudes(qubits: usize, engine: &mut dyn Engine) -> Result<Vec<Complex64>> {

@@ -3,19 +3,24 @@
 use super::check::{self, no_effect};
 use super::destination::Destination;
 use super::effort::Effort;
+use super::machine::DeviceRecord;
 use super::model::source_parser;
 use super::{CircuitOutput, Source, record};
+use crate::circuit::device::Device;
+use crate::circuit::gates::{GateSource, Shape};
 use crate::circuit::optimise::{Optimised, Original, Overview};
-use crate::circuit::qasm::Conditions;
+use crate::circuit::qasm::{Conditions, QasmFile};
+use crate::circuit::route::{OffTheGraph, Placement, Routed, Thoroughness};
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::{Language, Lowering};
 use crate::report::Report;
 use crate::support::context::{Context, warn};
 use crate::support::error::Result;
+use crate::support::text::Text;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 
-/// Optimise any OpenQASM circuit, and rewrite it for a hardware target
+/// Optimise any OpenQASM circuit, and rewrite it for a hardware target or route it onto a device
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -47,6 +52,60 @@ pub struct TranspileRequest {
     pub seed: Option<u64>,
 }
 
+/// The layout file of a circuit that `transpile` has put on a device.
+#[derive(Serialize, Deserialize)]
+pub(super) struct TranspiledLayout {
+    schema: u32,
+    qubits: usize,
+    pub(super) placement: Placement,
+    pub(super) device: DeviceRecord,
+    /// Whether the optimiser may have taken it that every qubit starts in 0.
+    pub(super) starts_in_zero: bool,
+    pub(super) request: serde_json::Value,
+}
+
+impl TranspiledLayout {
+    /// `None` if the text is not the layout of a transpiled circuit.
+    pub(super) fn read(text: &Text) -> Option<Self> {
+        serde_json::from_str(&text.content)
+            .ok()
+            .filter(|own: &Self| own.schema == 1 && own.request["command"] == "transpile")
+    }
+}
+
+/// What a circuit was written as.
+struct Transpiled {
+    shape: Shape,
+    placement: Placement,
+    starts_in_zero: bool,
+    /// The request, with every default filled in.
+    used: TranspileRequest,
+}
+
+/// A circuit as `transpile` routes it, with its placement. `None` if the device can run it as it is.
+pub(super) fn routed_if_need_be(
+    file: &QasmFile,
+    device: &Device,
+) -> Result<Option<(QasmFile, Placement)>> {
+    let mut off = OffTheGraph::new(device);
+    file.play(&mut off)?;
+    let Some(finding) = off.finding() else {
+        return Ok(None);
+    };
+    let mut request = TranspileRequest::default();
+    request.destination.format = Some(Language::Qasm3);
+    let mut text = Vec::new();
+    let transpiled = request.write(file, Some(device), &mut Destination::open(None, &mut text)?)?;
+    warn(format!(
+        "{}: {finding}, so the circuit is taken as `transpile` routes it",
+        file.name
+    ));
+    Ok(Some((
+        QasmFile::in_memory(&file.name, &text),
+        transpiled.placement,
+    )))
+}
+
 impl TranspileRequest {
     /// Streams the circuit to the request's `output`, or else to `stream`.
     pub fn run(
@@ -58,10 +117,35 @@ impl TranspileRequest {
     }
 
     pub(crate) fn execute(&self, stream: &mut dyn Write) -> Result<Report<()>> {
-        let accuracy = check::accuracy(self.accuracy)?;
-        let target = self.destination.target()?;
+        let device = self.destination.device()?;
+        check::accuracy(self.accuracy)?;
+        self.destination.target(device.as_ref())?;
         let file = self.file.circuit_with(&self.param)?;
-        let mut output = Destination::open(self.destination.output.as_deref(), stream)?;
+        let path = self.destination.output.as_deref();
+        let mut output = Destination::open(path, stream)?;
+        let layout_output = output.open_its_layout(path.filter(|_| device.is_some()))?;
+        let transpiled = self.write(&file, device.as_ref(), &mut output)?;
+        let request = record::effective("transpile", &transpiled.used);
+        let layout = device.map(|device| TranspiledLayout {
+            schema: 1,
+            qubits: transpiled.shape.qubits,
+            placement: transpiled.placement,
+            device: DeviceRecord::of(&device),
+            starts_in_zero: transpiled.starts_in_zero,
+            request: request.clone(),
+        });
+        output.commit_with(layout_output, &layout)?;
+        Ok(Report::new((), request))
+    }
+
+    fn write(
+        &self,
+        file: &QasmFile,
+        device: Option<&Device>,
+        output: &mut Destination,
+    ) -> Result<Transpiled> {
+        let accuracy = check::accuracy(self.accuracy)?;
+        let target = self.destination.target(device)?;
         let synthesiser = check::synthesiser(self.synthesis, self.seed, target);
         let is_exact = !target.is_synthesised() && (self.no_optimise || self.accuracy.is_none());
         no_effect(
@@ -79,6 +163,7 @@ impl TranspileRequest {
         let shape = file.read(&mut first_pass)?;
         let (overview, conditions) = first_pass;
         let tally = overview.tally;
+        device.map_or(Ok(()), |device| device.check_room(shape.qubits))?;
         let mut destination = self.destination.clone();
         if destination.format.is_none()
             && destination.language() == Language::Qasm2
@@ -97,33 +182,60 @@ impl TranspileRequest {
             output.free_bytes(),
             "split the circuit",
         )?;
-        if self.no_optimise {
-            destination.write(&file, &shape, lowering.hiding_its_bit(), &mut output)?;
-        } else {
-            let original = Original {
-                source: &file,
-                shape: &shape,
+        let is_for_a_chip = device.is_some_and(|device| device.graph.is_some());
+        let original = Original {
+            source: file,
+            shape: &shape,
+            overview: &overview,
+            accuracy: (!is_exact).then_some(accuracy),
+            starts_in_zero: self.from_zero,
+            synthesiser,
+            is_for_a_chip,
+        };
+        let optimised = (!self.no_optimise)
+            .then(|| Optimised::new(original, target))
+            .transpose()?;
+        let source = optimised
+            .as_ref()
+            .map_or(file as &dyn GateSource, |own| own);
+        let routed = Routed::new(source, &shape, device, Thoroughness::FULL)?;
+        let lowering = routed
+            .lowering(optimised.as_ref().map_or(lowering, |own| own.lowering))?
+            .hiding_its_bit();
+        // The swaps open new cancellations. In Clifford+T the first pass has shared out all of the accuracy.
+        if routed.is_moved() && !self.no_optimise && !target.is_synthesised() {
+            let mut overview = Overview::default();
+            routed.play(&mut overview)?;
+            let again = Original {
+                source: &routed,
+                shape: &routed.shape,
                 overview: &overview,
-                accuracy: (!is_exact).then_some(accuracy),
-                starts_in_zero: self.from_zero,
-                synthesiser,
+                accuracy: None,
+                ..original
             };
-            let optimised = Optimised::new(original, target)?;
             destination.write(
-                &optimised,
-                &shape,
-                optimised.lowering.hiding_its_bit(),
-                &mut output,
+                &Optimised::new(again, target)?,
+                &routed.shape,
+                lowering,
+                output,
             )?;
+        } else {
+            destination.write(&routed, &routed.shape, lowering, output)?;
         }
-        output.commit()?;
         let used = Self {
             accuracy: Some(accuracy),
-            destination: destination.used()?,
+            destination: destination.used(target)?,
             synthesis: Some(synthesiser.synthesis),
             seed: lowering.draws().then_some(synthesiser.seed),
             ..self.clone()
         };
-        Ok(Report::new((), record::effective("transpile", &used)))
+        Ok(Transpiled {
+            placement: routed.placement()?,
+            shape: lowering.shape(&routed.shape),
+            starts_in_zero: !self.no_optimise
+                && tally.toffoli > 0
+                && (self.from_zero || overview.has_checkpoint),
+            used,
+        })
     }
 }

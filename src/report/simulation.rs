@@ -245,6 +245,7 @@ impl Show for Verdict {
                 .map(|bound| ("bound on the Trotter norm", bound)),
         );
         let counts = [
+            ("instructions off the device's graph", self.off_the_graph),
             (
                 "steps checked",
                 self.checked_steps.filter(|_| self.part == "run"),

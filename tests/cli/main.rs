@@ -6,6 +6,8 @@ mod bad_input;
 mod circuits;
 mod conditions;
 mod counts;
+mod device_solves;
+mod devices;
 mod dropping;
 mod files;
 mod fine;

@@ -1,18 +1,30 @@
-//! A device: its native gates, and their times and errors. It is built in, or read from a profile.
+//! A device: its qubits and which of them can meet, its native gates, their times and errors, and its prices. It is built in, or
+//! read from a profile.
 
 mod built_in;
+mod connectivity;
+mod graph;
+mod meter;
 mod nisq;
 mod noise;
+mod prices;
 mod profile;
+mod regions;
 
+pub(crate) use graph::{CouplingGraph, Node, Patch};
+pub(crate) use meter::{ShotCost, ShotMeter};
 pub(crate) use nisq::Nisq;
-pub(crate) use noise::{GatesByWidth, Noise};
+pub(crate) use noise::{GatesByWidth, Noise, NoiseModel};
+pub(crate) use prices::Prices;
 
 use crate::circuit::target::Target;
 use crate::support::error::{Error, Result, unknown_choice};
+use crate::support::remedy::{Remedy, Setting};
 use crate::support::text::{Text, is_bare_name};
+use noise::Calibration;
 use serde::Serialize;
 use std::path::Path;
+use std::sync::Arc;
 
 /// The surface code's threshold. A device that is to be error-corrected must have smaller errors.
 pub(crate) const THRESHOLD: f64 = 0.01;
@@ -24,6 +36,8 @@ pub(crate) enum Purpose {
     Correction,
     /// A noisy run, whose errors may be 0 or large.
     Noise,
+    /// Compiling for it, which needs none of its figures.
+    Compiling,
 }
 
 /// What a profile's errors of gates are.
@@ -51,36 +65,111 @@ pub(crate) struct Device {
     gate_errors: GateErrors,
     /// Whether gates on different qubits can run at the same time.
     pub(crate) parallel_gates: bool,
-    /// The gate set that it runs.
+    /// The gate set that it runs, if it names one.
     #[serde(skip)]
-    pub(crate) target: Target,
+    pub(crate) target: Option<Target>,
     /// Sentences on where its figures come from, and which are assumed.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub(crate) source: String,
+    /// Its qubits, dead ones included, unless it has as many as any circuit needs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) qubits: Option<usize>,
+    /// Its live qubits that are connected, unless any two qubits can meet and all are alike.
     #[serde(skip)]
-    pub(crate) provenance: &'static str,
+    pub(crate) graph: Option<Arc<CouplingGraph>>,
+    #[serde(skip)]
+    calibration: Arc<Calibration>,
+    /// Whether it gives any error. Those that it does not give are 0.
+    #[serde(skip)]
+    pub(crate) has_errors: bool,
+    /// The wait between two shots.
+    #[serde(skip)]
+    shot_seconds: f64,
+    /// The fewest shots of a circuit that its service takes.
+    #[serde(skip)]
+    pub(crate) least_shots: u64,
+    /// The most qubits that circuits side by side may take together.
+    #[serde(skip)]
+    pub(crate) side_by_side_qubits: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) prices: Option<Prices>,
+    /// The name or the profile that `named` makes this device from, with no file.
+    #[serde(skip)]
+    pub(crate) definition: Arc<str>,
 }
 
 impl Device {
-    /// A built-in device, or else a profile in a file.
+    /// A built-in device, `line:N`, `grid:RxC`, a profile in a file, or a profile's own text, which has a line break.
     pub(crate) fn named(name: &str, purpose: Purpose) -> Result<Self> {
-        match Self::built_in(name) {
-            Some(device) => Ok(device),
+        if name.contains('\n') {
+            return Self::read(&Text::new("the device", name), purpose);
+        }
+        match built_in::device(name, purpose)? {
+            Some(device) => Ok(Self {
+                definition: name.into(),
+                ..device
+            }),
             None if is_bare_name(Path::new(name)) => {
-                let devices = built_in::all();
-                let names: Vec<&str> = devices.iter().map(|device| &*device.name).collect();
+                let kind = if purpose == Purpose::Compiling {
+                    "device"
+                } else {
+                    "hardware profile"
+                };
                 Err(Error::input(unknown_choice(
-                    "hardware profile",
+                    kind,
                     name,
-                    &names,
+                    &built_in::names(purpose),
                 )))
             }
             None => Self::read(&Text::read(Path::new(name))?, purpose),
         }
     }
 
-    pub(crate) fn built_in(name: &str) -> Option<Self> {
-        built_in::all()
-            .into_iter()
-            .find(|device| device.name == name)
+    #[cfg(test)]
+    pub(crate) fn built_in(name: &str) -> Result<Self> {
+        Self::named(name, Purpose::Compiling)
+    }
+
+    /// Up to `most` parts of the device, of so many qubits each, on which circuits can run side by side. The best comes first.
+    pub(crate) fn regions(&self, qubits: usize, most: usize) -> Vec<Self> {
+        match &self.graph {
+            Some(graph) => {
+                let on = |region| Self {
+                    graph: Some(Arc::new(region)),
+                    ..self.clone()
+                };
+                graph.regions(qubits, most).into_iter().map(on).collect()
+            }
+            None => vec![self.clone(); self.qubits.map_or(most, |all| most.min(all / qubits))],
+        }
+    }
+
+    /// The qubits that one circuit can use.
+    pub(crate) fn usable_qubits(&self) -> Option<usize> {
+        self.graph
+            .as_ref()
+            .map(|graph| graph.size())
+            .or(self.qubits)
+    }
+
+    pub(crate) fn check_room(&self, qubits: usize) -> Result<()> {
+        let Some(usable) = self.usable_qubits().filter(|&usable| usable < qubits) else {
+            return Ok(());
+        };
+        let which = if Some(usable) == self.qubits {
+            ""
+        } else {
+            " that are live and connected"
+        };
+        let side = (qubits - 1).isqrt() + 1;
+        Err(Error::input(format!(
+            "the circuit has {qubits} qubits, and the device `{}` has only {usable}{which}",
+            self.name
+        ))
+        .advising([
+            Setting::Device.to(format!("grid:{side}x{side}")),
+            Remedy::Other("make the circuit narrower"),
+        ]))
     }
 
     /// The largest error among the operations that a code is made of.
@@ -118,6 +207,23 @@ impl Device {
         }
     }
 
+    pub(crate) fn noise_model(&self) -> NoiseModel {
+        NoiseModel {
+            usual: self.noise(),
+            calibration: self.calibration.clone(),
+            scale: match self.gate_errors {
+                GateErrors::Infidelity => Noise::of_infidelities(1.0, 1.0, 1.0),
+                GateErrors::Pauli => Noise {
+                    one_qubit: 1.0,
+                    two_qubit: 1.0,
+                    measurement: 1.0,
+                },
+            },
+            places: Vec::new(),
+            has_virtual_z: self.target.is_some_and(Target::has_virtual_z),
+        }
+    }
+
     /// The noise if the errors of gates are read as average infidelities, whatever the profile says.
     pub(crate) fn noise_of_infidelities(&self) -> Noise {
         Noise::of_infidelities(
@@ -128,9 +234,33 @@ impl Device {
     }
 
     pub(crate) fn describe_noise(&self) -> String {
+        let Calibration {
+            one_qubit,
+            measurement,
+            two_qubit,
+        } = &*self.calibration;
+        let is_calibrated = one_qubit.len() + measurement.len() + two_qubit.len() > 0;
+        let remarks = [
+            if is_calibrated {
+                "Those are the usual figures, and its qubits and edges have their own."
+            } else {
+                ""
+            },
+            if self.noise_model().has_virtual_z {
+                "A rotation about Z is virtual, and has no error."
+            } else {
+                ""
+            },
+            &self.source,
+        ];
+        let remarks: String = remarks
+            .iter()
+            .filter(|own| !own.is_empty())
+            .map(|own| format!(" {own}"))
+            .collect();
         format!(
             "Noise `{}`: a depolarising channel follows each gate, with {} of {:e} on one qubit and \
-             {:e} on two, and a measured bit flips with a chance of {:e}. Idle qubits do not decay.{}",
+             {:e} on two, and a measured bit flips with a chance of {:e}. Idle qubits do not decay.{remarks}",
             self.name,
             match self.gate_errors {
                 GateErrors::Pauli => "a chance of a Pauli error",
@@ -139,7 +269,6 @@ impl Device {
             self.one_qubit_error,
             self.two_qubit_error,
             self.measurement_error,
-            self.provenance
         )
     }
 

@@ -1,4 +1,4 @@
-//! One run with no error correction, on a device in which any two qubits can meet.
+//! One run with no error correction, from a circuit's counts alone.
 
 use super::{Device, GatesByWidth};
 use serde::Serialize;

@@ -8,6 +8,7 @@ mod depth;
 mod matrix;
 mod near_misses;
 mod op;
+mod parities;
 mod peephole;
 mod quaternion;
 mod table;
@@ -22,6 +23,7 @@ pub(crate) use depth::Depth;
 pub(crate) use matrix::Matrix;
 pub(crate) use near_misses::{NearMisses, Snapped};
 pub(crate) use op::{Bit, CircuitPart, Clause, Condition, Gate, Op};
+pub(crate) use parities::{Parities, ParityRotation, gray_rank};
 pub(crate) use peephole::Peephole;
 pub(crate) use quaternion::Quaternion;
 pub(crate) use table::{AND, GateDescription, TOFFOLI};
@@ -100,6 +102,15 @@ pub(crate) trait Sink {
         false
     }
 
+    /// Whether it would rather have a set of parities than the gates that a source finds for them. Only a router would.
+    fn takes_parities(&self) -> bool {
+        false
+    }
+
+    fn push_parities(&mut self, _parities: Parities) {
+        unreachable!("a source asks before it pushes parities")
+    }
+
     /// Sources ask now and then, and stop on an error.
     fn status(&mut self) -> Result<()> {
         Ok(())
@@ -145,6 +156,14 @@ impl<S: Sink + ?Sized> Sink for &mut S {
 
     fn takes_loops(&self) -> bool {
         (**self).takes_loops()
+    }
+
+    fn takes_parities(&self) -> bool {
+        (**self).takes_parities()
+    }
+
+    fn push_parities(&mut self, parities: Parities) {
+        (**self).push_parities(parities);
     }
 
     #[inline(always)]

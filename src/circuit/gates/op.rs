@@ -2,6 +2,7 @@
 
 use crate::support::angle::eighth_turns;
 use crate::support::qubit::Qubit;
+use smallvec::SmallVec;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -158,6 +159,13 @@ pub(crate) enum Op {
     /// The Mølmer-Sørensen gate, with the phases of both qubits and then the angle.
     Ms(Qubit, Qubit, [f64; 3]),
     Zz(Qubit, Qubit, f64),
+    /// IBM's square root of X.
+    Sx(Qubit),
+    /// IQM's rotation by an angle, about the equatorial axis at an azimuth. Both are in radians.
+    Prx(Qubit, [f64; 2]),
+    /// Quantinuum's names for `Prx` and for `Rzz`.
+    U1q(Qubit, [f64; 2]),
+    QuantinuumZz(Qubit, Qubit, f64),
     Measure(Qubit, Bit),
     Reset(Qubit),
     /// One qubit of a barrier, which ends with the one marked `last`.
@@ -213,6 +221,10 @@ impl Op {
             Self::Gpi2(q, phase) => Self::Gpi2(to(q), phase),
             Self::Ms(a, b, parameters) => Self::Ms(to(a), to(b), parameters),
             Self::Zz(a, b, angle) => Self::Zz(to(a), to(b), angle),
+            Self::Sx(q) => Self::Sx(to(q)),
+            Self::Prx(q, angles) => Self::Prx(to(q), angles),
+            Self::U1q(q, angles) => Self::U1q(to(q), angles),
+            Self::QuantinuumZz(a, b, angle) => Self::QuantinuumZz(to(a), to(b), angle),
             Self::Measure(q, bit) => Self::Measure(to(q), bit),
             Self::Reset(q) => Self::Reset(to(q)),
             Self::Barrier { qubit, last } => Self::Barrier {
@@ -236,6 +248,18 @@ impl Op {
             visit(qubit);
             qubit
         });
+    }
+
+    pub(crate) fn qubits(self) -> SmallVec<[Qubit; 3]> {
+        let mut qubits = SmallVec::new();
+        self.for_each_qubit(|qubit| qubits.push(qubit));
+        qubits
+    }
+
+    /// Whether it is a rotation of one qubit about Z.
+    pub(crate) fn is_z_rotation(self) -> bool {
+        matches!(self, Self::Rz(..))
+            || matches!(self, Self::Gate(gate, _) if gate.phase().is_some())
     }
 
     /// The inverse of a Clifford+T gate, an Rz, a Toffoli or a phase.

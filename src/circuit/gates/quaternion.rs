@@ -75,6 +75,17 @@ impl Quaternion {
         }
     }
 
+    /// A rotation by `angle` about the equatorial axis at `azimuth`, both in radians.
+    pub(crate) fn about_the_equator([angle, azimuth]: [f64; 2]) -> Self {
+        let ((sin, w), (y, x)) = ((angle / 2.0).sin_cos(), azimuth.sin_cos());
+        Self {
+            w,
+            x: sin * x,
+            y: sin * y,
+            z: 0.0,
+        }
+    }
+
     /// The qubit and the unitary of a one-qubit gate.
     pub(crate) fn of_op(op: Op) -> Option<(Qubit, Self)> {
         match op {
@@ -82,6 +93,10 @@ impl Quaternion {
             Op::Rz(qubit, angle) => Some((qubit, Self::rz(angle))),
             Op::Gpi(qubit, phase) => Some((qubit, Self::gpi(phase))),
             Op::Gpi2(qubit, phase) => Some((qubit, Self::gpi2(phase))),
+            Op::Sx(qubit) => Some((qubit, Self::gpi2(0.0))),
+            Op::Prx(qubit, angles) | Op::U1q(qubit, angles) => {
+                Some((qubit, Self::about_the_equator(angles)))
+            }
             _ => None,
         }
     }

@@ -109,6 +109,29 @@ const GPI2: GateDescription = rotation("gpi2", &["phase"], Action::OneQubit(gpi2
 const MS: GateDescription = rotation("ms", &["phases", "phases", "angle"], Action::Circuit(ms));
 const ZZ: GateDescription = rotation("zz", &["angle"], Action::Circuit(zz));
 
+const SX: GateDescription = rotation("sx", &[], Action::Circuit(sx));
+/// IQM's `prx` has this name in Qiskit, through which its machines take OpenQASM.
+const PRX: GateDescription = rotation("r", &["angle", "phase"], Action::Circuit(prx));
+const U1Q: GateDescription = rotation("U1q", &["angle", "phase"], Action::Circuit(prx));
+const QUANTINUUM_ZZ: GateDescription = rotation("RZZ", &["angle"], Action::Circuit(rzz));
+
+fn sx(qubits: &[Qubit], _: &[f64], emit: &mut dyn FnMut(Op)) {
+    for gate in [Gate::H, Gate::S, Gate::H] {
+        emit(Op::Gate(gate, qubits[0]));
+    }
+}
+
+fn prx(qubits: &[Qubit], angles: &[f64], emit: &mut dyn FnMut(Op)) {
+    let onto_z = [Op::Rz(qubits[0], -angles[1]), Op::Gate(Gate::H, qubits[0])];
+    onto_z.into_iter().for_each(&mut *emit);
+    emit(Op::Rz(qubits[0], angles[0]));
+    Op::undo(&onto_z).for_each(emit);
+}
+
+fn rzz(qubits: &[Qubit], angles: &[f64], emit: &mut dyn FnMut(Op)) {
+    emit(Op::Rzz(qubits[0], qubits[1], angles[0]));
+}
+
 fn gpi(turns: f64) -> [[Complex64; 2]; 2] {
     let axis = Complex64::cis(TAU * turns);
     [[Complex64::ZERO, axis.conj()], [axis, Complex64::ZERO]]
@@ -169,6 +192,10 @@ impl Op {
             Self::Gpi2(q, phase) => visit(&GPI2, &[q], &[phase]),
             Self::Ms(a, b, parameters) => visit(&MS, &[a, b], &parameters),
             Self::Zz(a, b, angle) => visit(&ZZ, &[a, b], &[angle]),
+            Self::Sx(q) => visit(&SX, &[q], &[]),
+            Self::Prx(q, angles) => visit(&PRX, &[q], &angles),
+            Self::U1q(q, angles) => visit(&U1Q, &[q], &angles),
+            Self::QuantinuumZz(a, b, angle) => visit(&QUANTINUUM_ZZ, &[a, b], &[angle]),
             _ => return None,
         })
     }
@@ -176,14 +203,19 @@ impl Op {
     #[inline(always)]
     pub(crate) fn gate_qubits(self) -> Option<GateQubits> {
         match self {
-            Self::Gate(_, q) | Self::Rz(q, _) | Self::Gpi(q, _) | Self::Gpi2(q, _) => {
-                Some(GateQubits::One([q]))
-            }
+            Self::Gate(_, q)
+            | Self::Rz(q, _)
+            | Self::Gpi(q, _)
+            | Self::Gpi2(q, _)
+            | Self::Sx(q)
+            | Self::Prx(q, _)
+            | Self::U1q(q, _) => Some(GateQubits::One([q])),
             Self::Cx(a, b)
             | Self::Cz(a, b)
             | Self::Rzz(a, b, _)
             | Self::Ms(a, b, _)
-            | Self::Zz(a, b, _) => Some(GateQubits::Two([a, b])),
+            | Self::Zz(a, b, _)
+            | Self::QuantinuumZz(a, b, _) => Some(GateQubits::Two([a, b])),
             Self::Ccx(qubits) | Self::And(qubits) | Self::Unand(qubits) => {
                 Some(GateQubits::Three(qubits))
             }

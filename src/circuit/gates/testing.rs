@@ -81,6 +81,15 @@ pub(crate) fn apply(ops: &[Op], state: &[Complex64]) -> Vec<Complex64> {
                     1 << q.0,
                     -i * 0.5f64.sqrt() * cis(TAU * phase * sign(q)),
                 ),
+                Op::QuantinuumZz(a, b, angle) => {
+                    (cis(-angle / 2.0 * sign(a) * sign(b)), 0, 0.0.into())
+                }
+                Op::Sx(q) => ((1.0 + i) / 2.0, 1 << q.0, (1.0 - i) / 2.0),
+                Op::Prx(q, [angle, azimuth]) | Op::U1q(q, [angle, azimuth]) => (
+                    (angle / 2.0).cos().into(),
+                    1 << q.0,
+                    -i * (angle / 2.0).sin() * cis(azimuth * sign(q)),
+                ),
                 Op::Ms(a, b, [first, second, turns]) => {
                     let phase = cis(TAU * (first * sign(a) + second * sign(b)));
                     (

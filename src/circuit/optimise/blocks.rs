@@ -17,6 +17,8 @@ pub(super) enum Rule {
     NoLoss,
     /// Rewrites the blocks with rotations that then take fewer CNOTs. Their new one-qubit gates may merge later.
     FewerCnots,
+    /// Rewrites every block that then takes fewer CNOTs, even one of Cliffords and T gates alone.
+    AlwaysFewerCnots,
 }
 
 struct TwoQubitBlock {

@@ -37,6 +37,7 @@ use search::Settings;
 const EXACT_SHARE: f64 = 1e-12;
 
 /// A circuit, and what may be done to it.
+#[derive(Clone, Copy)]
 pub(crate) struct Original<'a> {
     pub(crate) source: &'a dyn GateSource,
     pub(crate) shape: &'a Shape,
@@ -46,6 +47,8 @@ pub(crate) struct Original<'a> {
     /// Whether a Toffoli's target may be taken to start in 0.
     pub(crate) starts_in_zero: bool,
     pub(crate) synthesiser: Synthesiser,
+    /// Whether it is for a chip with a coupling graph, where only two-qubit gates matter. No pass makes a gate on a new pair of qubits.
+    pub(crate) is_for_a_chip: bool,
 }
 
 /// The cheaper circuit. A long one is optimised again each time it is played.
@@ -66,7 +69,10 @@ impl<'a> Optimised<'a> {
         let is_short = original.overview.weight <= STRETCH;
         let mut optimised = Self {
             settings: Settings {
-                goal: target.gate_set().goal,
+                goal: match target.gate_set().goal {
+                    Goal::Cnots if original.is_for_a_chip => Goal::CnotsAlone,
+                    goal => goal,
+                },
                 share: share.min(LARGEST_EPSILON),
                 is_thorough: is_short,
                 synthesis: original.synthesiser.synthesis,

@@ -7,7 +7,7 @@ pub(crate) struct Overview {
     pub(crate) tally: Tally,
     /// The sum of `weight` over the instructions.
     pub(super) weight: usize,
-    pub(super) has_checkpoint: bool,
+    pub(crate) has_checkpoint: bool,
     pub(super) has_reset: bool,
 }
 

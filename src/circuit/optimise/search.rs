@@ -74,7 +74,9 @@ impl Search {
         let (cost, original) = (self.settings.cost(&stretch.ops), self.original);
         let rank = |cost: StretchCost| match self.settings.goal {
             Goal::TGates => [cost.t, cost.two_qubit, cost.gates],
-            Goal::Cnots | Goal::Entanglers => [cost.two_qubit, cost.t, cost.gates],
+            Goal::Cnots | Goal::CnotsAlone | Goal::Entanglers => {
+                [cost.two_qubit, cost.t, cost.gates]
+            }
         };
         // The rotations that are left keep their shares for their synthesis.
         let shares = |kept: usize| (original.rotations as f64 - kept as f64) * self.settings.share;
@@ -88,7 +90,7 @@ impl Search {
                     && cost.rotations <= original.rotations
                     && stretch.budget.spent <= shares(0)
             }
-            Goal::Entanglers => stretch.budget.spent <= shares(0),
+            Goal::CnotsAlone | Goal::Entanglers => stretch.budget.spent <= shares(0),
         };
         let is_best = is_allowed && rank(cost) < rank(self.least);
         if is_best {
@@ -110,6 +112,9 @@ impl Search {
         let settings = self.settings;
         if settings.goal == Goal::Entanglers {
             return self.attempt(|stretch| blocks::resynthesise(stretch, Rule::FewerEntanglers));
+        }
+        if settings.goal == Goal::CnotsAlone {
+            return self.attempt(|stretch| blocks::resynthesise(stretch, Rule::AlwaysFewerCnots));
         }
         let boldly = |stretch: &mut Stretch| {
             blocks::resynthesise(stretch, Rule::FewerCnots) && {

@@ -25,6 +25,7 @@ fn optimise(ops: &Vec<Op>, qubits: usize, target: Target, starts_in_zero: bool) 
     let accuracy = (target == Target::CliffordT).then_some(1e-4);
     let shape = shape(qubits);
     let original = Original {
+        is_for_a_chip: false,
         source: ops,
         shape: &shape,
         overview: &overview,

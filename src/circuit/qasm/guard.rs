@@ -63,7 +63,7 @@ fn conjunction(clauses: &[Clause]) -> Option<Vec<Condition>> {
 
 impl Registers {
     /// The classical registers under their own names, except where a name would not be valid.
-    pub(super) fn safely_named(shape: &Shape) -> Self {
+    pub(super) fn safely_named(shape: &Shape, definitions: &'static str) -> Self {
         let mut taken: HashSet<String> = shape
             .registers
             .iter()
@@ -72,6 +72,7 @@ impl Registers {
         let reserved: HashSet<&str> = RESERVED
             .split_whitespace()
             .chain(super::gates::standard_names())
+            .chain(super::gates::names_in(definitions))
             .collect();
         let mut first = 0;
         let named = shape.registers.iter().map(|register| {
@@ -234,7 +235,7 @@ pub(crate) struct Conditions {
 
 impl Conditions {
     pub(crate) fn need_version_three(&self, shape: &Shape) -> bool {
-        let registers = Registers::safely_named(shape);
+        let registers = Registers::safely_named(shape, "");
         self.forms
             .iter()
             .any(|clauses| registers.guard(Version::Two, clauses).is_err())

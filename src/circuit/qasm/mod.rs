@@ -24,7 +24,7 @@ pub(crate) use census::Statement;
 pub(crate) use expression::evaluate;
 pub(crate) use file::QasmFile;
 pub(crate) use guard::Conditions;
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Preamble, Writer};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Version {

@@ -15,7 +15,7 @@ fn read(text: &str) -> Result<(Shape, Vec<Op>)> {
 
 fn write(version: Version, shape: &Shape, ops: &[Op]) -> Result<String> {
     let mut text = Vec::new();
-    let mut writer = Writer::new(version, shape, "", &mut text);
+    let mut writer = Writer::new(version, shape, Preamble::defining(""), &mut text);
     writer.push_all(ops.iter().copied());
     writer.finish()?;
     Ok(String::from_utf8(text).unwrap())

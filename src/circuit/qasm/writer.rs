@@ -21,19 +21,39 @@ pub(crate) struct Writer<'a> {
     out: &'a mut dyn Write,
 }
 
+/// What a file needs before its declarations, for the gates of its target.
+#[derive(Clone, Copy)]
+pub(crate) struct Preamble {
+    pub(crate) library_of_version_two: &'static str,
+    /// The gates that the library lacks, in version 2 and in version 3.
+    pub(crate) definitions: [&'static str; 2],
+}
+
+impl Preamble {
+    /// The standard library, and these definitions in either version.
+    pub(crate) const fn defining(definitions: &'static str) -> Self {
+        Self {
+            library_of_version_two: "qelib1.inc",
+            definitions: [definitions; 2],
+        }
+    }
+}
+
 impl<'a> Writer<'a> {
-    /// `definitions` declares the gates that the standard library lacks.
     pub(crate) fn new(
         version: Version,
         shape: &Shape,
-        definitions: &str,
+        preamble: Preamble,
         out: &'a mut dyn Write,
     ) -> Self {
-        let mut header = String::from(match version {
-            Version::Two => "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n",
-            Version::Three => "OPENQASM 3.0;\ninclude \"stdgates.inc\";\n",
-        });
-        header.push_str(definitions);
+        let Preamble {
+            library_of_version_two: library,
+            definitions: [two, three],
+        } = preamble;
+        let mut header = match version {
+            Version::Two => format!("OPENQASM 2.0;\ninclude \"{library}\";\n{two}"),
+            Version::Three => format!("OPENQASM 3.0;\ninclude \"stdgates.inc\";\n{three}"),
+        };
         let mut declare = |[two, three]: [&str; 2], name: &str, size: u32| {
             header.push_str(&match version {
                 _ if size == 0 => String::new(),
@@ -42,7 +62,7 @@ impl<'a> Writer<'a> {
             });
         };
         declare(["qreg", "qubit"], "q", shape.qubits as u32);
-        let registers = Registers::safely_named(shape);
+        let registers = Registers::safely_named(shape, three);
         registers
             .0
             .iter()

@@ -78,6 +78,16 @@ pub(crate) struct Results {
     pub(crate) shots: Option<u64>,
     /// What the result calls its circuit or its job, if anything.
     pub(crate) circuit: Option<String>,
+    /// Whether each place of a bit string is a qubit of the device, as IonQ and Braket have it, and not a classical bit.
+    pub(crate) are_by_qubit: bool,
+    /// The gates of the circuit that ran, if whoever sent it had to change it.
+    pub(crate) sent: Option<SentGates>,
+}
+
+#[derive(Debug, Clone, Copy, serde::Deserialize)]
+pub(crate) struct SentGates {
+    pub(crate) two_qubit: u32,
+    pub(crate) single_qubit: u32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -290,6 +300,58 @@ impl Results {
             .map_err(|cause| Error::in_file(&text.name, cause))
     }
 
+    /// The result of each circuit of a job of several. IonQ gives them as a list, or in order under each circuit's own job.
+    /// They may also be under the circuits' `names`.
+    pub(crate) fn of_several<'a>(
+        text: &Text,
+        names: &[String],
+        expected: &dyn Fn(usize) -> Expected<'a>,
+    ) -> Result<Vec<Self>> {
+        let whole = parse(text)?;
+        let parts: Vec<&Value> = match &whole {
+            Value::Object(fields) if names.iter().all(|name| fields.contains_key(name)) => {
+                names.iter().map(|name| &fields[name]).collect()
+            }
+            Value::Object(fields) => fields.values().collect(),
+            Value::Array(items) => items.iter().collect(),
+            _ => Vec::new(),
+        };
+        if parts.len() != names.len()
+            || !parts.iter().all(|part| part.is_object() || part.is_array())
+        {
+            return Err(Error::in_file(
+                &text.name,
+                format!(
+                    "its job has {} circuits, and it does not hold one result for each",
+                    names.len()
+                ),
+            ));
+        }
+        let read = |(place, part)| {
+            Self::of(part, &text.name, expected(place))
+                .map_err(|cause| Error::in_file(&text.name, cause))
+        };
+        parts.into_iter().enumerate().map(read).collect()
+    }
+
+    /// Turns strings of a device's qubits into those of the classical bits, which read these qubits.
+    pub(crate) fn keep_bits(&mut self, qubits: &[usize]) -> Result<(), String> {
+        let mut kept = BTreeMap::<String, f64>::new();
+        for (key, weight) in &self.weights {
+            let bit = |&qubit: &usize| {
+                key.len()
+                    .checked_sub(qubit + 1)
+                    .map(|place| char::from(key.as_bytes()[place]))
+            };
+            let bits = qubits.iter().rev().map(bit).collect::<Option<String>>();
+            *kept
+                .entry(bits.ok_or("it lacks some of the device's qubits that the circuit ends on")?)
+                .or_default() += weight;
+        }
+        self.weights = kept;
+        Ok(())
+    }
+
     fn of(whole: &Value, name: &str, expected: Expected) -> Result<Self, Cause> {
         let of_a_vendor = vendors::outcomes(whole)?;
         let (outcomes, is_version_two) = match &of_a_vendor {
@@ -354,6 +416,15 @@ impl Results {
             weights,
             shots: are_counts.then_some(sum as u64),
             circuit: circuit.map(String::from),
+            are_by_qubit: expected.is_ionq_job
+                || is_version_two
+                || spelling == Spelling::Decimal
+                || vendors::is_brakets(whole),
+            sent: whole
+                .get("sent")
+                .map(serde::Deserialize::deserialize)
+                .transpose()
+                .map_err(|_| "its `sent` must have the counts `two_qubit` and `single_qubit`")?,
         })
     }
 

@@ -16,6 +16,14 @@ const MOST_UNPACKED_BYTES: usize = 1 << 25;
 /// Weights by bit strings that have bit 0 first.
 type Outcomes = Result<Value, String>;
 
+pub(super) fn is_brakets(whole: &Value) -> bool {
+    let record = whole.get(0).unwrap_or(whole);
+    record
+        .get("measuredQubits")
+        .or(record.get("measured_qubits"))
+        .is_some()
+}
+
 /// Returns `None` if the result is none of these records.
 pub(super) fn outcomes(whole: &Value) -> Result<Option<Value>, String> {
     let of = |vendor: &str, outcomes: Outcomes| {
@@ -25,13 +33,7 @@ pub(super) fn outcomes(whole: &Value) -> Result<Option<Value>, String> {
     };
     match whole {
         Value::Array(items) if items.len() == 1 => outcomes(&items[0]),
-        _ if whole
-            .get("measuredQubits")
-            .or(whole.get("measured_qubits"))
-            .is_some() =>
-        {
-            of("Braket", braket(whole))
-        }
+        Value::Object(_) if is_brakets(whole) => of("Braket", braket(whole)),
         _ if whole.get("__type__").is_some() => of("IBM's runtime", ibm(whole)),
         _ if whole["bits"].is_array() && whole["qubits"].is_array() => of("pytket", pytket(whole)),
         _ => Ok(None),

@@ -3,6 +3,7 @@
 mod dense;
 mod noisy;
 pub(crate) mod npy;
+mod parts;
 mod race;
 mod runner;
 mod shots;
@@ -13,6 +14,7 @@ mod tests;
 pub(crate) use dense::Dense;
 pub use dense::Precision;
 pub(crate) use noisy::{Histogram, NoisyCircuit};
+pub(crate) use parts::Parts;
 pub(crate) use runner::{Reading, Runner};
 pub use shots::EngineChoice;
 pub(crate) use shots::{Samples, Simulation, StateReader};

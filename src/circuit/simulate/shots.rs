@@ -112,7 +112,7 @@ impl<'a> Simulation<'a> {
         })
     }
 
-    pub(super) fn of(source: &'a (dyn GateSource + Sync), shape: &Shape) -> Result<Self> {
+    pub(crate) fn of(source: &'a (dyn GateSource + Sync), shape: &Shape) -> Result<Self> {
         let mut outline = Outline::default();
         source.play(&mut outline)?;
         Ok(Self {
@@ -124,7 +124,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// Whether it measures into any bit but a helper's.
-    fn has_a_result(&self) -> bool {
+    pub(crate) fn has_a_result(&self) -> bool {
         let own = self.outline.sources.iter().take(self.shape.own_bits());
         own.flatten().next().is_some()
     }
@@ -162,7 +162,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// `memory` is in bytes.
-    pub(super) fn run_within(
+    pub(crate) fn run_within(
         &self,
         choice: EngineChoice,
         shots: u64,
@@ -248,18 +248,20 @@ impl<'a> Simulation<'a> {
         }
     }
 
+    /// Whether nothing after the measurement with this number uses its qubit or tests its bit.
+    pub(crate) fn can_wait(&self, number: u64, qubit: Qubit, bit: Bit) -> bool {
+        let last_uses = [
+            self.outline.last_gate.get(qubit.index()),
+            self.outline.last_test.get(bit.0 as usize),
+        ];
+        last_uses
+            .into_iter()
+            .flatten()
+            .all(|&last_use| last_use < number)
+    }
+
     fn play(&self, state: &mut dyn Engine, path: &mut ShotPath) -> Result<Vec<Reading>> {
-        let outline = &self.outline;
-        let can_wait = |number: u64, qubit: Qubit, bit: Bit| {
-            let last_uses = [
-                outline.last_gate.get(qubit.index()),
-                outline.last_test.get(bit.0 as usize),
-            ];
-            last_uses
-                .into_iter()
-                .flatten()
-                .all(|&last_use| last_use < number)
-        };
+        let can_wait = |number, qubit, bit| self.can_wait(number, qubit, bit);
         let mut bits = Runner::run(self.gates(), &self.shape, state, &can_wait, &mut |chance| {
             path.choose(chance)
         })?;

@@ -1,6 +1,8 @@
 //! The gate sets that a circuit can be lowered to. `Target` names one, and the rest of the crate reads its row.
 
-use super::ionq::Entangler;
+use super::native::Entangler;
+use super::pulses::Pulses;
+use crate::circuit::qasm::Preamble;
 
 /// A gate set.
 #[derive(
@@ -17,6 +19,12 @@ pub enum Target {
     IonqZz,
     /// h s sdg t tdg x y z cx cz, within --accuracy
     CliffordT,
+    /// IBM's rz, sx, x and cz
+    Cz,
+    /// IQM's prx, written as r, and cz
+    Iqm,
+    /// Quantinuum's U1q, rz and RZZ
+    Quantinuum,
 }
 
 /// All that is known of one target.
@@ -24,8 +32,7 @@ pub(crate) struct GateSet {
     pub(super) rewriting: Rewriting,
     /// The names of its gates, where a device has no others.
     pub(crate) native_gates: &'static [&'static str],
-    /// The OpenQASM that declares the gates which the standard library lacks.
-    pub(super) definitions: &'static str,
+    pub(super) preamble: Preamble,
     pub(crate) goal: Goal,
     /// Whether the Z rotations before a measurement are left out, since it cannot show them.
     pub(crate) omits_final_phases: bool,
@@ -37,7 +44,7 @@ pub(crate) struct GateSet {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rewriting {
     CxRz,
-    Ionq(Entangler),
+    Native(Pulses, Entangler),
     CliffordT,
 }
 
@@ -48,6 +55,8 @@ pub(crate) enum Goal {
     TGates,
     /// CNOTs, with no more T gates than before.
     Cnots,
+    /// CNOTs, whatever that does to the one-qubit gates.
+    CnotsAlone,
     /// Partly entangling gates, each of any angle.
     Entanglers,
 }
@@ -55,7 +64,7 @@ pub(crate) enum Goal {
 const CX_RZ: GateSet = GateSet {
     rewriting: Rewriting::CxRz,
     native_gates: &[],
-    definitions: "",
+    preamble: Preamble::defining(""),
     goal: Goal::Cnots,
     omits_final_phases: false,
     drift: 0.0,
@@ -68,9 +77,9 @@ const CLIFFORD_T: GateSet = GateSet {
 };
 
 const IONQ_ZZ: GateSet = GateSet {
-    rewriting: Rewriting::Ionq(Entangler::Zz),
+    rewriting: Rewriting::Native(Pulses::Ionq, Entangler::Zz),
     native_gates: &["gpi", "gpi2", "zz"],
-    definitions: include_str!("../../../qasm/ionq.inc"),
+    preamble: Preamble::defining(include_str!("../../../qasm/ionq.inc")),
     goal: Goal::Entanglers,
     omits_final_phases: true,
     drift: 0.0,
@@ -79,10 +88,44 @@ const IONQ_ZZ: GateSet = GateSet {
 /// MS gates hold each qubit's basis on the equator, where the rounding of every written phase turns it a
 /// little further.
 const IONQ_MS: GateSet = GateSet {
-    rewriting: Rewriting::Ionq(Entangler::Ms),
+    rewriting: Rewriting::Native(Pulses::Ionq, Entangler::Ms),
     native_gates: &["gpi", "gpi2", "ms"],
     drift: 1e-11,
     ..IONQ_ZZ
+};
+
+/// CZ gates leave each target's basis on the equator, with the same rounding as MS gates.
+const CZ: GateSet = GateSet {
+    rewriting: Rewriting::Native(Pulses::Ibm, Entangler::Cz),
+    native_gates: &["rz", "sx", "x", "cz"],
+    // Only the standard library of OpenQASM 3 has `sx`.
+    preamble: Preamble {
+        definitions: ["gate sx a { sdg a; h a; sdg a; }\n", ""],
+        ..CX_RZ.preamble
+    },
+    goal: Goal::CnotsAlone,
+    ..IONQ_MS
+};
+
+const IQM: GateSet = GateSet {
+    rewriting: Rewriting::Native(Pulses::Iqm, Entangler::Cz),
+    native_gates: &["r", "cz"],
+    preamble: Preamble::defining("gate r(p0, p1) a { rz(-p1) a; rx(p0) a; rz(p1) a; }\n"),
+    ..CZ
+};
+
+const QUANTINUUM: GateSet = GateSet {
+    rewriting: Rewriting::Native(Pulses::Quantinuum, Entangler::Rzz),
+    native_gates: &["U1q", "rz", "RZZ"],
+    preamble: Preamble {
+        library_of_version_two: "hqslib1.inc",
+        definitions: [
+            "",
+            "gate U1q(p0, p1) a { rz(-p1) a; rx(p0) a; rz(p1) a; }\ngate RZZ(p0) a, b { cx a, b; rz(p0) b; cx a, b; }\n",
+        ],
+    },
+    goal: Goal::Entanglers,
+    ..CZ
 };
 
 impl Target {
@@ -98,6 +141,9 @@ impl Target {
             Self::IonqMs => &IONQ_MS,
             Self::IonqZz => &IONQ_ZZ,
             Self::CliffordT => &CLIFFORD_T,
+            Self::Cz => &CZ,
+            Self::Iqm => &IQM,
+            Self::Quantinuum => &QUANTINUUM,
         }
     }
 
@@ -111,7 +157,15 @@ impl Target {
         !self.gate_set().native_gates.is_empty()
     }
 
-    pub(super) fn is_ionq(self) -> bool {
-        matches!(self.gate_set().rewriting, Rewriting::Ionq(_))
+    /// Whether a machine with these gates applies `rz` by a change of its later pulses, with no error.
+    pub(crate) fn has_virtual_z(self) -> bool {
+        self.gate_set().native_gates.contains(&"rz")
+    }
+
+    pub(crate) fn is_ionq(self) -> bool {
+        matches!(
+            self.gate_set().rewriting,
+            Rewriting::Native(Pulses::Ionq, _)
+        )
     }
 }

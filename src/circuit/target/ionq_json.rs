@@ -2,13 +2,15 @@
 //! qubit at the end, so the format has no measurement, reset or condition. The map from qubits to
 //! classical bits goes in the job's metadata, which the service hands back.
 
-use super::ionq_service::{IonqJob, LONGEST_METADATA, MOST_BYTES, MOST_GATES, OnRefusal};
-use super::{Lowering, Target, Written};
+use super::ionq_service::{
+    FEWEST_DEBIASED_SHOTS, IonqJob, LONGEST_METADATA, MOST_BYTES, MOST_GATES, OnRefusal, SIMULATOR,
+};
+use super::{Lowering, Target};
 use crate::circuit::gates::{GateDescription, GateSource, Op, Qubit, Shape, Sink, Tallied, Tally};
 use crate::support::context::warn;
 use crate::support::error::{Cause, Error, Result};
 use crate::support::remedy::{Remedy, Setting};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::io::Write;
 
 /// The metadata's key for the qubit behind each classical bit. A long list goes on under `bits2`, and so on.
@@ -45,14 +47,70 @@ impl IonqJob {
         shape: &Shape,
         lowering: Lowering,
         out: &mut dyn Write,
-    ) -> Result<Written> {
+    ) -> Result<Tally> {
         let mut gates = Tally::default();
         let writer = Tallied(
             &mut gates,
             IonqJson::new(self, shape, lowering.target, out)?,
         );
-        let placement = lowering.run_into_any(source, shape, writer)?;
-        Ok(Written { gates, placement })
+        lowering.run_into_any(source, shape, writer)?;
+        Ok(gates)
+    }
+
+    /// One job of the type `ionq.multi-circuit.v1`, from the texts of jobs of one circuit each. Its limits hold for them all together.
+    pub(crate) fn of_several(&self, jobs: &[String]) -> Result<String> {
+        let mut jobs: Vec<Value> = jobs
+            .iter()
+            .map(|text| serde_json::from_str(text).expect("a job is JSON"))
+            .collect();
+        let qubits = jobs
+            .iter()
+            .filter_map(|job| job["input"]["qubits"].as_u64())
+            .max();
+        let gates: usize = jobs
+            .iter()
+            .filter_map(|job| Some(job["input"]["circuit"].as_array()?.len()))
+            .sum();
+        let circuit = |job: &mut Value| json!({"name": job["name"], "circuit": job["input"]["circuit"].take()});
+        let circuits: Vec<Value> = jobs.iter_mut().map(circuit).collect();
+        let mut whole = jobs.swap_remove(0);
+        whole["type"] = "ionq.multi-circuit.v1".into();
+        whole["name"] = json!(self.name);
+        whole["input"] = json!({"gateset": "native", "qubits": qubits, "circuits": circuits});
+        whole
+            .as_object_mut()
+            .map(|fields| fields.shift_remove("metadata"));
+        let text = format!("{whole}\n");
+        if gates as u64 > MOST_GATES || text.len() > MOST_BYTES {
+            self.refuse(too_long(format!(
+                "its circuits have over {MOST_GATES} gates or {} MB together",
+                MOST_BYTES / 1_000_000
+            )))?;
+        }
+        Ok(text)
+    }
+
+    fn check_debiasing(&self) -> Result<()> {
+        match self.debiasing {
+            Some(true) if self.shots < FEWEST_DEBIASED_SHOTS => {
+                let finding = format!(
+                    "debiasing needs {FEWEST_DEBIASED_SHOTS} shots, and the job has {}",
+                    self.shots
+                );
+                self.refuse(Cause::new(
+                    finding,
+                    [Remedy::Raise(Setting::Shots), Setting::Debiasing.to(false)],
+                ))?;
+            }
+            None if self.shots >= FEWEST_DEBIASED_SHOTS && self.backend() != SIMULATOR => {
+                warn(format!(
+                    "IonQ debiases a job of {FEWEST_DEBIASED_SHOTS} shots or more, which may raise its price; {} to turn that off",
+                    Setting::Debiasing.to(false)
+                ))
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn refuse(&self, objection: Cause) -> Result<()> {
@@ -121,8 +179,12 @@ impl<'a> IonqJson<'a> {
         let noise = job.noise_model().map_or(String::new(), |model| {
             format!(r#""noise": {{"model": "{model}"}}, "#)
         });
+        let settings = job.debiasing.map_or(String::new(), |is_on| {
+            format!(r#""settings": {{"error_mitigation": {{"debiasing": {is_on}}}}}, "#)
+        });
+        job.check_debiasing()?;
         let header = format!(
-            r#"{{"type": "ionq.circuit.v1", "name": {}, "backend": "{}", "shots": {}, {noise}"input": {{"gateset": "native", "qubits": {}, "circuit": ["#,
+            r#"{{"type": "ionq.circuit.v1", "name": {}, "backend": "{}", "shots": {}, {noise}{settings}"input": {{"gateset": "native", "qubits": {}, "circuit": ["#,
             json!(job.name),
             job.backend(),
             job.shots,

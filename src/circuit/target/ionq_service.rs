@@ -9,6 +9,8 @@ pub(crate) const MOST_SHOTS: u64 = 1_000_000;
 pub(super) const MOST_GATES: u64 = 150_000;
 pub(super) const MOST_BYTES: usize = 10_000_000;
 pub(super) const LONGEST_METADATA: usize = 400;
+/// From so many shots on, a job on a machine is debiased unless it says otherwise. One with fewer cannot be.
+pub(super) const FEWEST_DEBIASED_SHOTS: u64 = 500;
 const SIMULATOR_QUBITS: usize = 29;
 const IDEAL: &str = "ideal";
 
@@ -62,6 +64,8 @@ pub(crate) struct IonqJob {
     /// The one that runs it, or whose noise the simulator has.
     machine: Option<IonqSystem>,
     is_simulated: bool,
+    /// `None` leaves it to the service.
+    pub(crate) debiasing: Option<bool>,
     pub(crate) on_refusal: OnRefusal,
 }
 
@@ -72,6 +76,7 @@ impl Default for IonqJob {
             shots: 1024,
             machine: None,
             is_simulated: true,
+            debiasing: None,
             on_refusal: OnRefusal::Ignore,
         }
     }

@@ -1,6 +1,6 @@
 //! The languages that a lowered circuit is written in.
 
-use super::{IonqJob, Lowering, Placement, Target};
+use super::{IonqJob, Lowering, Target};
 use crate::circuit::gates::{GateSource, Shape, Tallied, Tally};
 use crate::circuit::qasm::{Version, Writer};
 use crate::support::error::{Error, Result};
@@ -22,12 +22,6 @@ pub enum Language {
     IonqJson,
 }
 
-/// What a written circuit holds.
-pub(crate) struct Written {
-    pub(crate) gates: Tally,
-    pub(crate) placement: Placement,
-}
-
 impl Language {
     /// The target that was asked for, if this language can hold it, or else its usual one.
     pub(crate) fn target(self, asked: Option<Target>) -> Result<Target> {
@@ -41,22 +35,23 @@ impl Language {
         }
     }
 
+    /// Returns the gates that it wrote.
     pub(crate) fn write(
         self,
         source: &dyn GateSource,
         shape: &Shape,
         lowering: Lowering,
         out: &mut dyn Write,
-    ) -> Result<Written> {
+    ) -> Result<Tally> {
         let version = match self {
             Self::Qasm2 => Version::Two,
             Self::Qasm3 => Version::Three,
             Self::IonqJson => return IonqJob::default().write(source, shape, lowering, out),
         };
-        let definitions = lowering.target.gate_set().definitions;
-        let writer = Writer::new(version, &lowering.shape(shape), definitions, out);
+        let preamble = lowering.target.gate_set().preamble;
+        let writer = Writer::new(version, &lowering.shape(shape), preamble, out);
         let mut gates = Tally::default();
-        let placement = lowering.run(source, shape, Tallied(&mut gates, writer))?;
-        Ok(Written { gates, placement })
+        lowering.run(source, shape, Tallied(&mut gates, writer))?;
+        Ok(gates)
     }
 }

@@ -2,13 +2,15 @@
 
 mod clifford_t;
 mod cx_rz;
+mod frame;
 mod gate_set;
 mod ionq;
 mod ionq_json;
 mod ionq_service;
 mod language;
+mod native;
 mod pass;
-mod placement;
+mod pulses;
 #[cfg(test)]
 mod tests;
 
@@ -18,10 +20,6 @@ pub use gate_set::Target;
 pub(crate) use ionq_json::BITS_KEY;
 pub(crate) use ionq_service::{IonqJob, MOST_SHOTS as MOST_IONQ_SHOTS};
 pub use language::Language;
-pub(crate) use language::Written;
-pub(crate) use placement::Placement;
-#[cfg(test)]
-pub(crate) use placement::shifting;
 
 use crate::circuit::gates::{
     Bit, BitRegister, FALLBACK_REGISTER, GateSource, OUTCOME_REGISTER, Qubit, Shape, Sink, Tally,
@@ -30,8 +28,8 @@ use crate::circuit::synthesis::{SMALLEST_EPSILON, Synthesiser};
 use crate::support::error::{Error, Result};
 use clifford_t::Spare;
 use gate_set::Rewriting;
+use native::Entangler;
 use pass::Pass;
-use placement::Router;
 
 /// A target, with what it needs to know of the whole circuit before it starts.
 #[derive(Debug, Clone, Copy)]
@@ -45,7 +43,6 @@ pub(crate) struct Lowering {
     /// Whether the added bit is a helper register even where the source has bits of its own.
     hides_its_bit: bool,
     pub(crate) synthesiser: Synthesiser,
-    pub(crate) router: Router,
 }
 
 impl Lowering {
@@ -63,7 +60,6 @@ impl Lowering {
             rotates: source.rotations > 0,
             hides_its_bit: false,
             synthesiser: Synthesiser::default(),
-            router: placement::in_place,
         })
     }
 
@@ -80,6 +76,24 @@ impl Lowering {
             hides_its_bit: true,
             ..self
         }
+    }
+
+    /// The lowering of the same circuit once it is routed. Its Toffolis are then taken apart, and no ancilla has a place.
+    pub(crate) fn on_a_graph(self) -> Result<Self> {
+        if self.adds_ancilla() {
+            return Err(Error::usage(
+                "a fallback's ancilla would need an edge to every qubit of the device",
+            )
+            .advising([
+                Setting::Synthesis.to("diagonal"),
+                Setting::Synthesis.to("mixed"),
+                Remedy::Drop(Setting::Device),
+            ]));
+        }
+        Ok(Self {
+            uncomputes: false,
+            ..self
+        })
     }
 
     /// Whether it adds a last qubit, for fallbacks.
@@ -123,9 +137,15 @@ impl Lowering {
     fn passes(&self, shape: &Shape) -> Vec<Pass> {
         match self.target.gate_set().rewriting {
             Rewriting::CxRz => vec![Pass::CxRz],
-            Rewriting::Ionq(entangler) => {
-                vec![Pass::ExpandToffolis, Pass::Peephole, Pass::Ionq(entangler)]
+            // A machine with only CZ gains nothing from fusing two CNOTs.
+            Rewriting::Native(pulses, Entangler::Cz) => {
+                vec![Pass::ExpandToffolis, Pass::Native(pulses, Entangler::Cz)]
             }
+            Rewriting::Native(pulses, entangler) => vec![
+                Pass::ExpandToffolis,
+                Pass::Peephole,
+                Pass::Native(pulses, entangler),
+            ],
             Rewriting::CliffordT => vec![Pass::CliffordT {
                 epsilon: self.epsilon,
                 synthesiser: self.synthesiser,
@@ -137,16 +157,16 @@ impl Lowering {
         }
     }
 
-    /// Plays the source through the router and the target's passes into the sink, and finishes the sink.
+    /// Plays the source through the target's passes into the sink, and finishes the sink.
     pub(crate) fn run(
         &self,
         source: &dyn GateSource,
         shape: &Shape,
         sink: impl Sink,
-    ) -> Result<Placement> {
+    ) -> Result<()> {
         let mut first = pass::chain(self.passes(shape), shape.qubits, sink);
-        let placement = (self.router)(source, shape, &mut *first)?;
-        first.finish().map(|()| placement)
+        source.play(&mut *first)?;
+        first.finish()
     }
 
     /// Does what `run` does, for a sink that is slow beside a call. The passes are not compiled again for it.
@@ -155,7 +175,7 @@ impl Lowering {
         source: &dyn GateSource,
         shape: &Shape,
         sink: impl Sink,
-    ) -> Result<Placement> {
+    ) -> Result<()> {
         self.run(source, shape, Box::new(sink) as Box<dyn Sink>)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::clifford_t::{CliffordT, Spare};
 use super::cx_rz;
-use super::ionq::{Entangler, Ionq};
+use super::native::{Entangler, Native};
+use super::pulses::Pulses;
 use crate::circuit::gates::{Op, Peephole, Sink, expand_toffoli};
 use crate::circuit::synthesis::{Synthesiser, Synthesising};
 use crate::support::error::Result;
@@ -11,7 +12,7 @@ pub(super) enum Pass {
     ExpandToffolis,
     Peephole,
     CxRz,
-    Ionq(Entangler),
+    Native(Pulses, Entangler),
     CliffordT {
         /// The error allowed to each rotation.
         epsilon: f64,
@@ -30,7 +31,9 @@ impl Pass {
                 next,
                 rule: cx_rz::rewrite,
             }),
-            Self::Ionq(entangler) => Box::new(Ionq::new(entangler, qubits, next)),
+            Self::Native(pulses, entangler) => {
+                Box::new(Native::new(pulses, entangler, qubits, next))
+            }
             Self::CliffordT {
                 epsilon,
                 synthesiser,

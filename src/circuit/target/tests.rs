@@ -39,6 +39,9 @@ fn is_allowed(op: Op, target: Target) -> bool {
             phase(first) && phase(second) && angle(turns)
         }
         (Target::IonqZz, Op::Zz(_, _, turns)) => angle(turns),
+        (Target::Cz, Op::Rz(..) | Op::Sx(_) | Op::Gate(Gate::X, _) | Op::Cz(..)) => true,
+        (Target::Iqm, Op::Prx(..) | Op::Cz(..)) => true,
+        (Target::Quantinuum, Op::U1q(..) | Op::Rz(..) | Op::QuantinuumZz(..)) => true,
         _ => false,
     }
 }
@@ -51,7 +54,8 @@ proptest! {
         let mut random = seeded(seed);
         let ops = random_circuit(4, length, &mut random);
         let state = random_state(4, &mut random);
-        for (target, accuracy) in [(Target::CxRz, 1e-12), (Target::IonqMs, 1e-10), (Target::IonqZz, 1e-10), (Target::CliffordT, 1e-5)] {
+        for (target, accuracy) in [(Target::CxRz, 1e-12), (Target::IonqMs, 1e-10), (Target::IonqZz, 1e-10), (Target::CliffordT, 1e-5),
+            (Target::Cz, 1e-10), (Target::Iqm, 1e-10), (Target::Quantinuum, 1e-10)] {
             let lowered = lower(&ops, target, accuracy);
             prop_assert!(lowered.iter().all(|&op| is_allowed(op, target)));
             prop_assert!(distance_up_to_phase(&apply(&ops, &state), &apply(&lowered, &state)) <= accuracy);
@@ -79,6 +83,8 @@ proptest! {
         };
         let ops: Vec<Op> = phases.iter().flat_map(pulse).collect();
         prop_assert!(lower(&ops, Target::IonqZz, 1.0).len() <= phases.len().min(3));
+        prop_assert!(lower(&ops, Target::Iqm, 1.0).len() <= phases.len().min(2));
+        prop_assert!(lower(&ops, Target::Cz, 1.0).len() <= 5);
     }
 }
 

@@ -68,7 +68,7 @@ impl Circuit {
         ))
     }
 
-    /// It takes the accuracy, the synthesis and the seed from the options.
+    /// It takes the accuracy, the synthesis, the device and the seed from the options.
     pub fn count(&self, options: &Options) -> Result<CircuitCounts, Error> {
         options.check()?;
         let request = CountRequest {
@@ -76,6 +76,7 @@ impl Circuit {
             accuracy: Some(options.accuracy),
             synthesis: options.chosen_synthesis(),
             no_optimise: true,
+            device: options.device.clone(),
             seed: Some(options.seed),
             ..CountRequest::default()
         };
@@ -109,6 +110,7 @@ impl Circuit {
         let request = SimulateRequest {
             file: self.into(),
             seed: Some(options.seed),
+            device: options.device.clone(),
             ..SimulateRequest::default()
         };
         Ok(run_in_place(|| request.take(shots))?.result.counts)

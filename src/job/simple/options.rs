@@ -2,6 +2,7 @@
 
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::{Language, Target};
+use crate::job::MachineOptions;
 use crate::job::{CircuitOutput, EvolutionOptions, ModelOptions, Source};
 use crate::model::encoding::Encoding;
 use crate::model::power::{Boundary, Buses};
@@ -48,6 +49,8 @@ pub struct Options {
     pub synthesis: Synthesis,
     /// What one circuit of a solve holds. Default: blocks. The shots of `Whole` are predicted, and its own accuracy is 0.01.
     pub strategy: StrategyKind,
+    /// The device that circuits are routed onto: a name, a profile's file, or a profile's text. Default: none.
+    pub device: Option<String>,
     /// Whether a transpiled circuit is optimised. Default: true.
     pub optimise: bool,
     /// Fixes every random choice.
@@ -74,6 +77,7 @@ impl Default for Options {
             accuracy: CircuitOptions::DEFAULT_ACCURACY,
             synthesis: Synthesis::Diagonal,
             strategy: StrategyKind::default(),
+            device: None,
             optimise: true,
             seed: crate::support::random::DEFAULT_SEED,
         }
@@ -154,9 +158,22 @@ impl Options {
         }
     }
 
+    /// A device's own target overrules the default one.
+    pub(super) fn chosen_target(&self) -> Option<Target> {
+        Some(self.target).filter(|&target| self.device.is_none() || target != Target::LOGICAL)
+    }
+
+    pub(super) fn machine(&self) -> MachineOptions {
+        MachineOptions {
+            device: self.device.clone(),
+            ..MachineOptions::default()
+        }
+    }
+
     pub(super) fn destination(&self) -> CircuitOutput {
         CircuitOutput {
-            target: Some(self.target),
+            target: self.chosen_target(),
+            device: self.device.clone(),
             format: Some(self.language),
             force: true,
             ..CircuitOutput::default()

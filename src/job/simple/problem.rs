@@ -149,7 +149,8 @@ impl Problem {
     pub fn estimate(&self, options: &Options) -> Result<Estimate, Error> {
         let request = EstimateRequest {
             method: vec![options.method],
-            target: Some(options.target),
+            target: options.chosen_target(),
+            machine: options.machine(),
             force: true,
             model: self.model(options)?,
             evolution: options.evolution(),
@@ -190,7 +191,8 @@ impl Problem {
     pub fn verify(&self, options: &Options) -> Result<Verification, Error> {
         let request = VerifyRequest {
             method: Some(options.method),
-            target: Some(options.target),
+            target: options.chosen_target(),
+            device: options.device.clone(),
             force: true,
             model: self.model(options)?,
             evolution: options.evolution(),
@@ -229,6 +231,7 @@ impl Problem {
         let request = SolveRequest {
             strategy: Some(options.strategy).filter(|&strategy| strategy != usual.strategy),
             steps: options.steps,
+            machine: options.machine(),
             method: Some(options.method).filter(|&method| method != usual.method),
             target: Some(options.target).filter(|&target| target != usual.target),
             accuracy: Some(options.accuracy).filter(|&accuracy| accuracy != usual.accuracy),

@@ -49,6 +49,7 @@ impl Choice {
         let suits_the_grid = is_small
             && !input.problem.has_integers()
             && request.machine.noise.is_none()
+            && request.machine.device.is_none()
             && request.schedule != Some(ScheduleKind::Ramp);
         let is_brief = |effort: Option<Effort>| effort.is_some_and(Effort::is_brief);
         // Where only a flag makes the grid too large, the grid solver takes the job, and names that flag.

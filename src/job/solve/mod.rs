@@ -51,7 +51,7 @@ pub struct SolveRequest {
     /// What one circuit holds (default: blocks, or whole with `--sampler semiclassical`)
     #[arg(long)]
     pub strategy: Option<StrategyKind>,
-    /// Where the samples come from (default: semiclassical for whole; otherwise grid where that takes seconds and there is no --noise, or else circuit)
+    /// Where the samples come from (default: semiclassical for whole; otherwise grid where that takes seconds and there is no --noise or --device, or else circuit)
     #[arg(long)]
     pub sampler: Option<SamplerKind>,
     /// The most zoom levels: in a round of the grid (default: up to 80), or in a problem file's survey (default: 8)
@@ -103,7 +103,7 @@ pub struct SolveRequest {
     #[serde(flatten)]
     pub model: ModelOptions,
 
-    /// Shots of each circuit (default: 1, or 3 of the uniform control; 32 in a survey)
+    /// Shots of each circuit (default: 1, or the device's least, or 3 of the uniform control; 32 in a survey)
     #[arg(long, value_name = "N", help_heading = "Circuits", value_parser = keywords::count::<u64>)]
     pub shots: Option<u64>,
     /// Stop, as not converged, after this many circuits in this call (default: 1,000,000)
@@ -112,7 +112,7 @@ pub struct SolveRequest {
     /// How to compile the potential (default: parity, with --encoding binary and --resolution 4; for whole, arithmetic)
     #[arg(long, help_heading = "Circuits")]
     pub method: Option<Method>,
-    /// The gate set that the circuits run in (default: cx-rz; for IonQ, ionq-zz)
+    /// The gate set that the circuits run in (default: the device's, or cx-rz; for IonQ, ionq-zz)
     #[arg(long, help_heading = "Circuits")]
     pub target: Option<Target>,
     /// The error allowed for each circuit, which sets its T count (default: 1e-6; for whole, 0.01)
@@ -248,6 +248,8 @@ impl SolveRequest {
             ("--control", self.control),
             ("--drop", self.model.drop.is_some()),
             ("--noise", self.machine.noise.is_some()),
+            ("--device", self.machine.device.is_some()),
+            ("--debiasing", self.service.debiasing.is_some()),
             ("--circuit-format", self.circuit_format.is_some()),
             ("--bit-order", self.bit_order.is_some()),
             ("--backend", self.service.backend.is_some()),

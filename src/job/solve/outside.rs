@@ -3,10 +3,9 @@
 use super::SolveRequest;
 use super::spool::{JobSpool, name_in, name_of};
 use crate::circuit::results::{BitOrder, Expected, Results};
-use crate::circuit::simulate::Histogram;
 use crate::circuit::target::{IonqJob, Language};
 use crate::qhd::solve::PendingCircuit;
-use crate::qhd::solve::sampled::{Sampler, SolveCircuit};
+use crate::qhd::solve::sampled::{Measured, Sampler, SolveCircuit};
 use crate::support::context::{checkpoint, warn};
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::random::stream;
@@ -21,7 +20,7 @@ use std::sync::{Arc, OnceLock};
 pub struct MachineCircuit {
     /// No other circuit of any solve has it.
     pub name: String,
-    /// The circuit, in the request's `circuit_format`.
+    /// The circuit, in the request's `circuit_format`. On a device, one IonQ job holds all the circuits of a batch.
     pub text: String,
     /// How often to run it. It is the same for all the circuits of one call.
     pub shots: u64,
@@ -54,24 +53,30 @@ pub(super) struct Outside<'a> {
     function: Option<&'a SamplerFunction>,
     language: Language,
     job: IonqJob,
+    /// Whether the circuits of a batch go out as one IonQ job.
+    joins_jobs: bool,
     bit_order: Option<BitOrder>,
     seed: u64,
     pending: OnceLock<Vec<PendingCircuit>>,
 }
 
-/// One circuit of a batch, and its counts once they are known.
+/// What goes out as one text, and what came of its circuits once that is known.
 struct Order<'a> {
-    circuit: &'a SolveCircuit,
+    circuits: &'a [SolveCircuit],
+    /// Each circuit's name.
+    names: Vec<String>,
     written: MachineCircuit,
-    counts: Option<Histogram>,
+    counts: Option<Vec<Measured>>,
 }
 
 impl<'a> Outside<'a> {
-    pub(super) fn new(request: &'a SolveRequest) -> Result<Self> {
+    pub(super) fn new(request: &'a SolveRequest, has_a_device: bool) -> Result<Self> {
+        let language = request.service.language(request.circuit_format);
         Ok(Self {
             spool: request.out.as_deref().map(JobSpool::new),
             function: request.sampler_function.as_ref(),
-            language: request.service.language(request.circuit_format),
+            language,
+            joins_jobs: has_a_device && language == Language::IonqJson,
             job: request.service.job()?,
             bit_order: request.bit_order,
             seed: request.seed(),
@@ -108,32 +113,71 @@ impl<'a> Outside<'a> {
         })
     }
 
-    /// Checks that it is a whole result of this very circuit.
-    fn read(&self, order: &Order, text: &Text) -> Result<Histogram> {
-        let circuit = order.circuit;
-        let is_ionq_job = self.language == Language::IonqJson;
-        let widths = [
-            circuit.width(),
-            circuit.shape().bits(),
-            circuit.layout.qubits,
-        ];
-        let results = Results::read(
-            text,
-            Expected {
-                widths: &widths,
-                is_ionq_job,
-                bit_order: self.bit_order,
-            },
-        )?;
+    fn order<'c>(&self, circuits: &'c [SolveCircuit]) -> Result<Order<'c>> {
+        let mut each: Vec<MachineCircuit> = circuits
+            .iter()
+            .map(|own| self.write(own))
+            .collect::<Result<_>>()?;
+        let names: Vec<String> = each.iter().map(|own| own.name.clone()).collect();
+        if each.len() > 1 {
+            let mut job = self.job.clone();
+            job.name = name_of(circuits[0].number, names.concat().as_bytes());
+            let texts: Vec<String> = each.iter().map(|own| own.text.clone()).collect();
+            each[0].text = job.of_several(&texts)?;
+            each[0].name = job.name;
+        }
+        Ok(Order {
+            circuits,
+            names,
+            written: each.swap_remove(0),
+            counts: None,
+        })
+    }
+
+    /// Checks that it is a whole result of this very order.
+    fn read(&self, order: &Order, text: &Text) -> Result<Vec<Measured>> {
+        // A job of several circuits has the qubits of its widest.
+        let qubits = order
+            .circuits
+            .iter()
+            .map(|own| own.layout.qubits)
+            .max()
+            .unwrap_or(0);
+        let widths: Vec<[usize; 3]> = order
+            .circuits
+            .iter()
+            .map(|own| [own.width(), own.shape().bits(), qubits])
+            .collect();
+        let expected = |place: usize| Expected {
+            widths: &widths[place],
+            is_ionq_job: self.language == Language::IonqJson,
+            bit_order: self.bit_order,
+        };
+        let results = match order.circuits {
+            [_] => vec![Results::read(text, expected(0))?],
+            _ => Results::of_several(text, &order.names, &expected)?,
+        };
+        let each = order.circuits.iter().zip(&order.names).zip(results);
+        each.map(|((circuit, name), results)| self.measured(circuit, name, results, text))
+            .collect()
+    }
+
+    fn measured(
+        &self,
+        circuit: &SolveCircuit,
+        name: &str,
+        mut results: Results,
+        text: &Text,
+    ) -> Result<Measured> {
+        circuit.layout.as_own_bits(&mut results, &text.name)?;
         let named = results
             .circuit
             .as_deref()
             .and_then(|path| name_in(Path::new(path).file_name()?.to_str()?));
-        if let Some((other, _)) = named.filter(|(name, _)| *name != order.written.name) {
+        if let Some((other, _)) = named.filter(|(other, _)| *other != name) {
             let cause = format!(
-                "this is the result of another circuit, {}, and not of {}",
-                excerpt(other),
-                order.written.name
+                "this is the result of another circuit, {}, and not of {name}",
+                excerpt(other)
             );
             return Err(Error::in_file(&text.name, cause));
         }
@@ -150,10 +194,14 @@ impl<'a> Outside<'a> {
             }
             _ => {}
         }
-        Ok(results.counts(circuit.shots).unwrap_or_else(|| {
+        let counts = results.counts(circuit.shots).unwrap_or_else(|| {
             warn("some results hold probabilities and not shots, so the shots are drawn from those by --seed");
             results.sampled(circuit.shots, &mut stream(self.seed, "results", circuit.number))
-        }))
+        });
+        Ok(Measured {
+            counts,
+            sent: results.sent,
+        })
     }
 
     /// Keeps every good result, even beside a bad one.
@@ -206,15 +254,17 @@ impl<'a> Outside<'a> {
 }
 
 impl Sampler for Outside<'_> {
-    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
-        let order = |circuit| {
-            Ok(Order {
-                circuit,
-                written: self.write(circuit)?,
-                counts: None,
-            })
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Measured>>> {
+        let together = if self.joins_jobs {
+            circuits.len().max(1)
+        } else {
+            1
         };
-        let mut orders: Vec<Order> = circuits.iter().map(order).collect::<Result<_>>()?;
+        let mut orders: Vec<Order> = circuits
+            .chunks(together)
+            .map(|own| self.order(own))
+            .collect::<Result<_>>()?;
+        let files = orders.len();
         if let (Some(spool), Some(first)) = (&self.spool, circuits.first()) {
             let names: Vec<&str> = orders
                 .iter()
@@ -250,18 +300,23 @@ impl Sampler for Outside<'_> {
                     .iter()
                     .map(|order| self.hand_out(spool, order))
                     .collect::<Result<_>>()?;
-                if pending.len() < circuits.len() {
+                if pending.len() < files {
                     let cause = format!(
                         "this result is missing, as are {} of the batch's {} in all; the others are kept, so add it and repeat the command",
                         pending.len(),
-                        circuits.len()
+                        files
                     );
                     return Err(Error::in_file(&pending[0].result, cause));
                 }
                 let _ = self.pending.set(pending);
             }
         }
-        Ok(orders.into_iter().map(|order| order.counts).collect())
+        let measured: Option<Vec<_>> = orders.into_iter().map(|order| order.counts).collect();
+        Ok(measured.map(|all| all.into_iter().flatten().collect()))
+    }
+
+    fn takes_one_job(&self) -> bool {
+        self.function.is_some()
     }
 
     /// Each round trip may wait in a queue.

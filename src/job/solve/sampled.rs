@@ -12,7 +12,8 @@ use crate::job::opened::Opened;
 use crate::model::input::SolverInput;
 use crate::qhd::evolution::ScheduleKind;
 use crate::qhd::solve::sampled::{
-    BlockGrid, Budget, CircuitStyle, LoopSettings, Run, Sampler, Sampling, Simulator, SolveContext,
+    BlockGrid, Budget, CircuitStyle, LoopSettings, Run, Sampler, Sampling, SharedDevice, Simulator,
+    SolveContext,
 };
 use crate::qhd::solve::{
     Answer, Check, Checked, Control, Findings, PendingCircuit, SamplerKind, Stop,
@@ -61,6 +62,7 @@ pub(super) fn warn_of_idle_circuit_flags(request: &SolveRequest, sampler: Sample
         ("--circuit-format", request.circuit_format.is_some()),
         ("--bit-order", request.bit_order.is_some()),
         ("--backend", request.service.backend.is_some()),
+        ("--debiasing", request.service.debiasing.is_some()),
         ("--noise-model", request.service.noise_model.is_some()),
     ] {
         no_effect(
@@ -167,12 +169,14 @@ pub(super) fn solve(
         .machine
         .noise()?
         .filter(|_| sampler != SamplerKind::Uniform);
+    let device = request.machine.device()?;
     let setup = Setup::new(
         request,
         sampler,
         opened,
         input,
         profile.as_ref().map(Device::noise),
+        device.as_ref(),
     )?;
     let hardware = request.machine.hardware()?;
     warn_of_idle_flags(request, sampler, setup.style, &setup.settings);
@@ -180,9 +184,13 @@ pub(super) fn solve(
 
     let outside = sampler
         .is_outside()
-        .then(|| Outside::new(request))
+        .then(|| Outside::new(request, device.is_some()))
         .transpose()?;
-    let simulator = Simulator::new(setup.settings.seed, setup.noise);
+    let simulator = Simulator::new(
+        setup.settings.seed,
+        profile.as_ref().map(Device::noise_model),
+    );
+    let shared_device = device.as_ref().map(SharedDevice::new);
     let machine = outside
         .as_ref()
         .map_or(&simulator as &dyn Sampler, |outside| outside);
@@ -195,6 +203,7 @@ pub(super) fn solve(
         _ => Sampling::Circuits {
             style,
             sampler: machine,
+            device: shared_device.as_ref(),
         },
     };
     let earlier = earlier::setup(request, sampler, opened, &setup, profile.as_ref(), &folder)?;
@@ -246,7 +255,14 @@ pub(super) fn solve(
     let has_control = is_compared && sampler != SamplerKind::Uniform;
     let has_ended = !matches!(checked.stop, Stop::Interrupted | Stop::Waiting);
     let control = (has_control && has_ended)
-        .then(|| control(opened, input, settings, &uniform, bill.cost.shots))
+        .then(|| {
+            // On a device the control gets the circuits' shots where those are more, since they must be bought.
+            let each = device
+                .as_ref()
+                .map_or(UNIFORM_SHOTS, |_| settings.sweep.shots.max(UNIFORM_SHOTS));
+            let of_blocks = bill.cost.shots * bill.cost.blocks / bill.cost.circuits.max(1);
+            control(opened, input, settings, &uniform, each, of_blocks)
+        })
         .transpose()?;
     let newton = (has_ended && (is_compared || !request.baseline.is_empty()))
         .then(|| check().solve_from(context.first_point()));
@@ -259,7 +275,8 @@ pub(super) fn solve(
             course(request, opened, input, style, &settings),
         )?
     };
-    let noisy_machine = profile.map(|profile| bill.on_noisy(profile));
+    let noisy_machine =
+        profile.map(|profile| bill.on_noisy(profile, request.machine.noise.is_none()));
     let mut findings = Findings::of_samples(sampler, settings, checked, run, bill, control);
     if choice.stands_in_for_the_grid {
         // Each step of the ramp lasts 1, and a solve with no survey has one level.
@@ -341,17 +358,18 @@ pub(super) fn checked(check: Check, answer: Answer, stop: Stop, may_help: bool) 
     }
 }
 
-/// The same loop on uniform samples, with its own best number of shots.
+/// The same loop on uniform samples, with so many for each block. The circuits took `shots` of their blocks in all.
 fn control(
     opened: &Opened,
     input: &SolverInput,
     settings: LoopSettings,
     uniform: &Sampling,
+    shots_of_a_block: u64,
     shots: u64,
 ) -> Result<Control> {
     let settings = LoopSettings {
         sweep: BlockGrid {
-            shots: UNIFORM_SHOTS,
+            shots: shots_of_a_block,
             ..settings.sweep
         },
         ..settings

@@ -2,7 +2,7 @@
 
 use super::SolveRequest;
 use super::folder::{MOST_ROUNDS, SolveIdentity};
-use crate::circuit::device::Noise;
+use crate::circuit::device::{Device, Noise};
 use crate::circuit::synthesis::Synthesiser;
 use crate::circuit::target::{Language, Target};
 use crate::job::check;
@@ -18,6 +18,7 @@ use crate::qhd::solve::sampled::{
 };
 use crate::support::context::warn;
 use crate::support::error::{Error, Result};
+use crate::support::text::sha256;
 use serde_json::json;
 
 const DEFAULT_TOLERANCE: f64 = 1e-6;
@@ -29,6 +30,11 @@ pub(super) const UNIFORM_SHOTS: u64 = 3;
 
 const SWEEP_RESOLUTION: usize = 4;
 const SWEEP_POINTS: usize = 256;
+
+/// With so many shots a circuit finds the best point of its grid, and only a finer grid saves batches. Its blocks have fewer axes.
+const MANY_SHOTS: u64 = 32;
+const FINE_SWEEP_RESOLUTION: usize = 8;
+const FINE_SWEEP_POINTS: usize = 64;
 
 const SURVEY_POINTS: usize = 4096;
 const SURVEY_STEPS: u64 = 20;
@@ -49,7 +55,6 @@ pub(super) struct Setup {
     pub(super) input: SolverInput,
     pub(super) style: CircuitStyle,
     pub(super) settings: LoopSettings,
-    pub(super) noise: Option<Noise>,
     /// What a saved state must match, to be this solve's.
     pub(super) identity: SolveIdentity,
 }
@@ -61,16 +66,26 @@ impl Setup {
         opened: &Opened,
         input: SolverInput,
         noise: Option<Noise>,
+        device: Option<&Device>,
     ) -> Result<Self> {
         let style = style(request, sampler, noise)?;
+        check_the_method(style.method, sampler, device)?;
         let usual_shots = if sampler == SamplerKind::Uniform {
             UNIFORM_SHOTS
         } else {
             CIRCUIT_SHOTS
         };
         let separable = opened.input.separable(&input);
-        let settings = loop_settings(request, style, &input.problem, &separable, usual_shots)?;
-        let identity = SolveIdentity {
+        let shots = shots(request, device);
+        let settings = loop_settings(
+            request,
+            style,
+            &input.problem,
+            &separable,
+            shots.unwrap_or(usual_shots),
+            device.is_some(),
+        )?;
+        let mut identity = SolveIdentity {
             settings: json!({
                 "sampler": if sampler.is_outside() { SamplerKind::Files } else { sampler },
                 "loop": settings,
@@ -80,11 +95,11 @@ impl Setup {
             }),
             ..SolveIdentity::of(opened, &input)
         };
+        identify_the_device(&mut identity, sampler, device);
         Ok(Self {
             input,
             style,
             settings,
-            noise,
             identity,
         })
     }
@@ -102,7 +117,58 @@ pub(super) fn target(request: &SolveRequest, sampler: SamplerKind) -> Result<Tar
     let language = request.service.language(request.circuit_format);
     match sampler.is_outside() && (language == Language::IonqJson || request.service.is_given()) {
         true => request.service.target(language, request.target),
-        false => Ok(request.target.unwrap_or(request.machine.native_target())),
+        false => Ok(request
+            .target
+            .or(request.machine.native_target()?)
+            .unwrap_or(Target::LOGICAL)),
+    }
+}
+
+/// The shots of each circuit, if the request or the device's service decides them.
+pub(super) fn shots(request: &SolveRequest, device: Option<&Device>) -> Option<u64> {
+    let least = device.map(|own| own.least_shots).filter(|&least| least > 1);
+    if let Some((asked, least)) = request
+        .shots
+        .zip(least)
+        .filter(|(asked, least)| asked < least)
+    {
+        warn(format!(
+            "--shots is {asked}, and the device takes no fewer than {least}, so each circuit gets {least}"
+        ));
+    }
+    request.shots.max(least)
+}
+
+pub(super) fn check_the_method(
+    method: Method,
+    sampler: SamplerKind,
+    device: Option<&Device>,
+) -> Result<()> {
+    if method.has_gradient()
+        && sampler == SamplerKind::Circuit
+        && device.is_some_and(|own| own.graph.is_some())
+    {
+        return Err(Error::usage(
+            "a solve's simulator cannot hold a gradient register that is routed; drop --device, or use `--method parity`",
+        ));
+    }
+    Ok(())
+}
+
+/// A real machine is calibrated afresh every day, so a solve on one goes on for as long as the device keeps its name.
+pub(super) fn identify_the_device(
+    identity: &mut SolveIdentity,
+    sampler: SamplerKind,
+    device: Option<&Device>,
+) {
+    let Some(device) = device else { return };
+    let settings = &mut identity.settings;
+    if sampler.is_outside() {
+        settings["device"] = json!(device.name);
+        settings["noise"].take();
+        settings["circuits"]["fitting"].take();
+    } else {
+        settings["device"] = json!(sha256(device.definition.as_bytes()));
     }
 }
 
@@ -163,7 +229,8 @@ fn loop_settings(
     style: CircuitStyle,
     constrained: &ConstrainedProblem,
     problem: &SeparableProblem,
-    usual_shots: u64,
+    shots: u64,
+    pays_by_the_job: bool,
 ) -> Result<LoopSettings> {
     let resolution = request.model.resolution.first().copied();
     let grid = |points, usual_resolution, usual_steps, usual_shots| {
@@ -203,7 +270,7 @@ fn loop_settings(
             },
             survey_resolution,
             SURVEY_STEPS,
-            request.shots.unwrap_or(0).max(SURVEY_SHOTS),
+            shots.max(SURVEY_SHOTS),
         )?,
         levels: request.zoom.unwrap_or(Survey::USUAL_LEVELS),
     };
@@ -212,13 +279,25 @@ fn loop_settings(
     } else {
         1
     };
-    Ok(LoopSettings {
-        sweep: grid(
-            SWEEP_POINTS,
-            SWEEP_RESOLUTION,
+    let mut sweep = grid(
+        SWEEP_POINTS,
+        SWEEP_RESOLUTION,
+        Schedule::USUAL_RAMP_STEPS,
+        shots,
+    )?;
+    let may_be_finer = style.encoding == Encoding::Binary
+        && resolution.is_none_or(|own| own == FINE_SWEEP_RESOLUTION);
+    if pays_by_the_job && shots >= MANY_SHOTS && may_be_finer {
+        sweep = grid(
+            FINE_SWEEP_POINTS,
+            FINE_SWEEP_RESOLUTION,
             Schedule::USUAL_RAMP_STEPS,
-            request.shots.unwrap_or(usual_shots),
-        )?,
+            shots,
+        )?;
+        sweep.reach = BlockGrid::REACH_OF_MANY_SHOTS;
+    }
+    Ok(LoopSettings {
+        sweep,
         survey: problem.may_have_many_minima.then_some(survey),
         attempts,
         rho: request.model.rho,

@@ -7,6 +7,7 @@ use super::sampled::{
     warn_of_idle_circuit_flags, with_the_options_of_this_call,
 };
 use super::{SolveRequest, Solved, setup};
+use crate::circuit::device::Device;
 use crate::circuit::synthesis::Synthesiser;
 use crate::job::ModelOptions;
 use crate::job::check::{exclusive, no_effect, within};
@@ -20,6 +21,7 @@ use crate::qhd::solve::sampled::{
     CircuitStyle, ShotSource, Simulator, WholeContext, WholeSampling, WholeSettings, WholeSolve,
 };
 use crate::qhd::solve::{Check, Control, Findings, SamplerKind, Stop, StrategyKind};
+use crate::support::context::warn;
 use crate::support::error::{Error, Result, excerpt};
 use serde_json::json;
 
@@ -94,7 +96,12 @@ fn check(
     Ok(())
 }
 
-fn settings(request: &SolveRequest, sampler: SamplerKind, input: &SolverInput) -> WholeSettings {
+fn settings(
+    request: &SolveRequest,
+    sampler: SamplerKind,
+    input: &SolverInput,
+    device: Option<&Device>,
+) -> WholeSettings {
     // A run whose schedule is given in full is likely to be simulated too.
     let has_circuits = sampler == SamplerKind::Circuit
         || sampler.is_outside()
@@ -110,7 +117,7 @@ fn settings(request: &SolveRequest, sampler: SamplerKind, input: &SolverInput) -
             .filter(|_| has_circuits && asked_bits.is_none()),
         steps: request.steps,
         contraction: request.contraction,
-        shots: request.shots.unwrap_or(1),
+        shots: setup::shots(request, device).unwrap_or(1),
         accuracy: request.accuracy.unwrap_or(DEFAULT_ACCURACY),
         rho: request.model.rho,
         tolerance: request.tolerance.unwrap_or(DEFAULT_TOLERANCE),
@@ -126,7 +133,8 @@ pub(super) fn solve(
     input: SolverInput,
 ) -> Result<Solved> {
     check(request, sampler, opened, &input)?;
-    let settings = settings(request, sampler, &input);
+    let device = request.machine.device()?;
+    let settings = settings(request, sampler, &input, device.as_ref());
     let style = CircuitStyle {
         method: request.method.unwrap_or(Method::DEFAULT_WHEN_FINE),
         encoding: Encoding::Binary,
@@ -137,11 +145,17 @@ pub(super) fn solve(
         drop: 0.0,
         fitting: None,
     };
+    setup::check_the_method(style.method, sampler, device.as_ref())?;
+    if device.as_ref().is_some_and(|own| own.has_errors) && !sampler.is_outside() {
+        warn(
+            "the runs of `--strategy whole` are routed onto the device and priced, but their shots suffer none of its errors",
+        );
+    }
     let hardware = request.machine.hardware()?;
     let mut folder = SolveFolder::open(request, opened, &input, true)?;
     let outside = sampler
         .is_outside()
-        .then(|| Outside::new(request))
+        .then(|| Outside::new(request, device.is_some()))
         .transpose()?;
     let simulator = Simulator::new(settings.seed, None);
     let sampling = WholeSampling {
@@ -158,6 +172,7 @@ pub(super) fn solve(
             _ => ShotSource::Trajectories,
         },
         style,
+        device: device.as_ref(),
         shots: settings.shots,
         seed: settings.seed,
         keeps_predictions: request.out.is_some(),
@@ -183,7 +198,7 @@ pub(super) fn solve(
         ),
     };
     let context = context_with(settings);
-    let identity = SolveIdentity {
+    let mut identity = SolveIdentity {
         settings: json!({
             "strategy": StrategyKind::Whole,
             "sampler": if sampler.is_outside() { SamplerKind::Files } else { sampler },
@@ -193,6 +208,7 @@ pub(super) fn solve(
         }),
         ..SolveIdentity::of(opened, &input)
     };
+    setup::identify_the_device(&mut identity, sampler, device.as_ref());
     let mut solve = match folder.take_up(identity, |saved: &WholeSolve| saved.fits(&context))? {
         Some(saved) => saved,
         None => WholeSolve::new(&context)

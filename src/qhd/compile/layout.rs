@@ -1,7 +1,9 @@
 //! The layout file: which qubits hold which variable, and the value of each grid point.
 
 use crate::circuit::gates::Qubit;
-use crate::circuit::target::{Lowering, Placement};
+use crate::circuit::results::Results;
+use crate::circuit::route::{Placement, Routed};
+use crate::circuit::target::Lowering;
 use crate::model::encoding::Encoding;
 use crate::model::problem::{MOST_LISTED_POINTS, Variable};
 use crate::support::error::{Error, Result};
@@ -131,15 +133,12 @@ impl Layout {
                 format!("this is not a layout: {error}"),
             )
         })?;
-        let fits = |places: &[Qubit]| {
-            let distinct: IndexSet<_> = places
-                .iter()
-                .filter(|place| place.index() < layout.qubits)
-                .collect();
-            places.is_empty() || (distinct.len() == places.len() && places.len() >= layout.width())
-        };
         match layout.schema {
-            1 if fits(&layout.placement.initial) && fits(&layout.placement.last) => Ok(layout),
+            1 if layout.placement.is_empty()
+                || layout.placement.fits(layout.width(), layout.qubits) =>
+            {
+                Ok(layout)
+            }
             1 => Err(Error::in_file(
                 &text.name,
                 "its placement must give each of the circuit's qubits a place of its own on the device",
@@ -151,9 +150,17 @@ impl Layout {
         }
     }
 
-    /// The layout with any ancilla that the target adds, and the placement that the lowering gave.
-    pub(crate) fn lowered(mut self, lowering: Lowering, placement: Placement) -> Self {
-        self.placement = placement;
+    /// The layout of the circuit on its device.
+    pub(crate) fn placed(self, routed: &Routed) -> Result<Self> {
+        Ok(Self {
+            qubits: routed.shape.qubits,
+            placement: routed.placement()?,
+            ..self
+        })
+    }
+
+    /// The layout with any ancilla that the target adds.
+    pub(crate) fn lowered(mut self, lowering: Lowering) -> Self {
         if lowering.adds_ancilla() {
             self.ancillas.push(Qubit(self.qubits as u32));
             self.qubits += 1;
@@ -174,6 +181,29 @@ impl Layout {
         (0..self.width() as u32)
             .map(|own| self.placement.end_of(Qubit(own)))
             .collect()
+    }
+
+    /// Whether any qubit starts or ends away from its own number.
+    pub(crate) fn is_moved(&self) -> bool {
+        let Placement { initial, last } = &self.placement;
+        [initial, last]
+            .iter()
+            .any(|places| (0..).zip(*places).any(|(own, place)| place.0 != own))
+    }
+
+    /// Makes bit k of a result the circuit's own qubit k, where the machine has given it by the device's qubits.
+    pub(crate) fn as_own_bits(&self, results: &mut Results, file: &str) -> Result<()> {
+        if !results.are_by_qubit || !self.is_moved() {
+            return Ok(());
+        }
+        let qubits: Vec<usize> = self
+            .measured_qubits()
+            .iter()
+            .map(|qubit| qubit.index())
+            .collect();
+        results
+            .keep_bits(&qubits)
+            .map_err(|cause| Error::in_file(file, cause))
     }
 
     /// Whether the two put the same grids on the same qubits.

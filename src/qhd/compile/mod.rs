@@ -18,6 +18,7 @@ mod layout;
 mod lookup;
 mod method;
 mod parity;
+mod parity_sets;
 mod planned;
 mod rounding;
 mod stages;

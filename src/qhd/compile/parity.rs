@@ -9,7 +9,7 @@ use super::CircuitOptions;
 use super::construction::{Construction, PotentialBound, SetCosts, StringCost};
 use super::lanes::interleave;
 use super::walk::Walk;
-use super::walsh;
+use super::{parity_sets, walsh};
 use crate::circuit::gates::{Op, Qubit, Sink};
 use crate::model::encoding::{Block, Encoding, Hamiltonian, Registers};
 use crate::model::problem::PenalisedProblem;
@@ -60,6 +60,9 @@ impl<'a> Construction<'a> for Parity<'a> {
 
     fn emit(&self, tau: f64, sink: &mut impl Sink, progress: &Progress) -> Result<u64> {
         match self.hamiltonian.registers.encoding {
+            _ if sink.takes_parities() && parity_sets::suit(&self.hamiltonian) => {
+                parity_sets::emit(&self.hamiltonian, tau, sink, progress)
+            }
             Encoding::OneHot => emit_in_lanes(&self.hamiltonian, tau, sink, progress),
             Encoding::Binary => walsh::emit(&self.hamiltonian, &self.routes, tau, sink, progress),
         }

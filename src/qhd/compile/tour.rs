@@ -4,6 +4,7 @@
 //! The tour takes single steps while it can, to the neighbour with the fewest ways on (Warnsdorff's
 //! rule), and otherwise jumps to the nearest stop. Reversing stretches then shortens the jumps (2-opt).
 
+use crate::circuit::gates::gray_rank;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -27,11 +28,6 @@ fn length(stops: &[Stop]) -> usize {
     let masks = || stops.iter().map(|stop| stop.mask);
     let legs = [0].into_iter().chain(masks()).zip(masks().chain([0]));
     legs.map(|(from, to)| distance(from, to)).sum()
-}
-
-/// A mask's place in the reflected Gray code.
-fn gray_rank(mask: Mask) -> Mask {
-    (0..Mask::BITS.ilog2()).fold(mask, |rank, level| rank ^ rank >> (1 << level))
 }
 
 /// The same stops, in an order that is never longer.

@@ -29,7 +29,9 @@ impl Entangled {
 
 pub(super) struct WithGradient {
     engine: Sparse,
+    /// Where the register is at every checkpoint, and at the end.
     qubits: Vec<Qubit>,
+    last_qubits: Vec<Qubit>,
     /// Each of its qubits' states, as a first column, until the checkpoint that ends their preparation.
     preparation: Option<Vec<Matrix<2>>>,
     entangled: Option<Entangled>,
@@ -43,7 +45,7 @@ pub(super) struct WithGradient {
 impl WithGradient {
     pub(super) fn new(
         engine: Sparse,
-        qubits: Vec<Qubit>,
+        [qubits, last_qubits]: [Vec<Qubit>; 2],
         is_prepared_by_circuit: bool,
         random: Random,
     ) -> Self {
@@ -51,6 +53,7 @@ impl WithGradient {
         Self {
             engine,
             qubits,
+            last_qubits,
             preparation,
             entangled: None,
             preparation_error: 0.0,
@@ -160,6 +163,7 @@ impl Engine for WithGradient {
     }
 
     fn for_each(&mut self, visit: &mut dyn FnMut(&Bits, Complex64)) -> Result<()> {
+        self.qubits.clone_from(&self.last_qubits);
         self.kick_back(0);
         self.engine.for_each(visit)
     }

@@ -3,6 +3,7 @@
 mod gradient;
 mod registers;
 
+use crate::circuit::route::Placement;
 pub(crate) use registers::state_of_the_registers;
 
 use crate::circuit::simulate::{Dense, Engine, Sparse};
@@ -41,7 +42,13 @@ pub(crate) fn engine_for(
     Ok(if !layout.gradient.is_empty() {
         Box::new(WithGradient::new(
             sparse(),
-            layout.gradient.clone(),
+            [Placement::start_of, Placement::end_of].map(|place| {
+                layout
+                    .gradient
+                    .iter()
+                    .map(|&own| place(&layout.placement, own))
+                    .collect()
+            }),
             is_run,
             random,
         ))

@@ -1,6 +1,7 @@
 //! The cost of one problem by one method, as it is reported.
 
 use crate::circuit::device::Nisq;
+use crate::circuit::device::ShotCost;
 use crate::circuit::gates::{CircuitTally, Tally};
 use crate::circuit::physical::{LogicalCounts, Paging, Physical, Program, Storage};
 use crate::circuit::synthesis::Synthesis;
@@ -105,6 +106,15 @@ pub struct CircuitCost {
     pub two_qubit: Split,
     /// One-qubit gates, in the target's gate set.
     pub single_qubit: Split,
+    /// With a device, the counts of the same circuit where any two qubits can meet.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unrouted: Option<Unrouted>,
+    /// The Toffolis that come on top of the two-qubit gates.
+    #[serde(skip)]
+    pub(super) native_toffolis: u128,
+    /// One shot on the device.
+    #[serde(skip)]
+    pub(super) shot: Option<ShotCost>,
     /// Toffoli gates before any lowering, with the uncomputations that cost no T gate.
     pub toffoli: Split,
     /// The Toffolis that cost magic states.
@@ -156,6 +166,18 @@ pub struct CircuitCost {
     pub(crate) log10_fidelity: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) solve: Option<WholeSolve>,
+}
+
+/// A circuit's counts in the target's gate set, before it is routed. In `cx-rz` its Toffolis come on top.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Unrouted {
+    /// Two-qubit gates.
+    pub two_qubit: u128,
+    /// One-qubit gates.
+    pub single_qubit: u128,
+    /// The depth, as Qiskit defines it.
+    pub depth: u128,
 }
 
 /// The cost of all the runs of a solve.

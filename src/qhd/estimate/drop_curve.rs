@@ -20,7 +20,11 @@ pub(crate) struct DropPoint {
 
 impl CircuitPlan<'_> {
     /// At its own error and at each power of ten, less those at which F' is too large to hold.
-    pub(crate) fn drop_curve(&self, settings: CountSettings) -> Vec<DropPoint> {
+    pub(crate) fn drop_curve(
+        &self,
+        settings: CountSettings,
+        workload: &super::Workload,
+    ) -> Vec<DropPoint> {
         let settings = CountSettings {
             exact: false,
             samples: 1,
@@ -38,7 +42,7 @@ impl CircuitPlan<'_> {
                 },
             )?;
             let circuit = plan.circuit(settings)?;
-            let cost = plan.instance(circuit.as_ref(), settings, &Progress::hidden())?;
+            let cost = plan.instance(circuit.as_ref(), settings, workload, &Progress::hidden())?;
             Ok(DropPoint {
                 drop,
                 dropped: cost.dropped(),

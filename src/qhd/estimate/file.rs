@@ -126,6 +126,7 @@ impl OptimisedCounts {
             overview: &overview,
             accuracy,
             starts_in_zero,
+            is_for_a_chip: false,
             synthesiser: pricing.synthesiser,
         };
         let optimised = Optimised::new(original, Target::FAULT_TOLERANT)?;

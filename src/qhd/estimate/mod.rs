@@ -17,7 +17,7 @@ mod workload;
 
 pub(crate) use breakdown::Breakdown;
 pub(crate) use cheapest::{Cheapest, Choice};
-pub use cost::{CircuitCost, Split};
+pub use cost::{CircuitCost, Split, Unrouted};
 pub(crate) use crossing::Crossing;
 pub(crate) use drop_curve::DropPoint;
 pub(crate) use file::Pricing;
@@ -51,7 +51,7 @@ pub(crate) fn estimate(
         .filter_map(|(plan, circuit)| Some(plan.work(circuit.as_ref()?, settings)));
     let progress = Progress::new("counting", work.sum());
     let instance = |(plan, circuit): (&CircuitPlan, &Option<QhdCircuit>)| {
-        plan.instance(circuit.as_ref(), settings, &progress)
+        plan.instance(circuit.as_ref(), settings, workload, &progress)
     };
     let mut instances: Vec<_> = plans
         .par_iter()

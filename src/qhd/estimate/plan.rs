@@ -1,10 +1,12 @@
 //! Counts one problem by one method.
 
-use super::CountSettings;
-use super::cost::{CircuitCost, Ratios, Split};
+use super::cost::{CircuitCost, Ratios, Split, Unrouted};
 use super::t_count::TCount;
-use crate::circuit::gates::{CircuitTally, Counter, Tally};
+use super::{CountSettings, Workload};
+use crate::circuit::device::{Device, ShotCost, ShotMeter};
+use crate::circuit::gates::{CircuitTally, Counter, Qubit, Tally};
 use crate::circuit::physical::{LogicalCounts, Pager, Paging};
+use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::synthesis::{Added, SMALLEST_EPSILON};
 use crate::circuit::target::{Lowering, Target};
 use crate::model::input::EncodedProblem;
@@ -65,6 +67,13 @@ impl<'a> CircuitPlan<'a> {
         let commutators = (is_of_f && !schedule.is_geometric())
             .then(|| Commutators::of(self.model, self.options.kinetic));
         Some(commutators.flatten().map(|own| own.bound(schedule, order)))
+    }
+
+    /// Refuses a device that is too small for the registers alone, before the circuit is built.
+    pub(crate) fn check_room(&self, device: Option<&Device>) -> Result<()> {
+        device.map_or(Ok(()), |device| {
+            device.check_room(self.options.registers.qubits())
+        })
     }
 
     /// The lowering for writing its circuit. Clifford+T shares the accuracy among the rotations, so it counts them
@@ -236,10 +245,41 @@ impl<'a> CircuitPlan<'a> {
         Ok((native, added))
     }
 
+    /// The circuit on a device, in the target's gates, and one shot of it under the noise.
+    fn routed(
+        &self,
+        circuit: &QhdCircuit,
+        total: Tally,
+        settings: CountSettings,
+        device: &Device,
+        noise: &Device,
+    ) -> Result<(CircuitTally, ShotCost)> {
+        let (sampled, progress) = (
+            self.sampled_steps(settings),
+            Progress::new("routing", circuit.work(self.sampled_steps(settings))),
+        );
+        let source = circuit.source(sampled, &progress);
+        let routed = Routed::new(&source, &circuit.shape(), Some(device), Thoroughness::FULL)?;
+        let epsilon = self.bound.epsilon(self.options.accuracy, total.rotations);
+        let lowering = routed
+            .lowering(Lowering::new(settings.target, epsilon, total)?.by(settings.synthesiser))?;
+        let shape = lowering.shape(&routed.shape);
+        let mut sinks = (Counter::new(&shape), ShotMeter::new(noise, &shape));
+        lowering.run_into_any(&routed, &routed.shape, &mut sinks)?;
+        let (steps, placement) = (self.options.evolution.steps(), routed.placement()?);
+        let measured =
+            (0..self.options.registers.qubits() as u32).map(|own| placement.end_of(Qubit(own)));
+        let shot = sinks
+            .1
+            .cost(steps as f64 / sampled.unwrap_or(steps) as f64, measured);
+        Ok((self.scaled(sinks.0.counts(), sampled), shot))
+    }
+
     pub(super) fn instance(
         &self,
         circuit: Option<&QhdCircuit>,
         settings: CountSettings,
+        workload: &Workload,
         progress: &Progress,
     ) -> Result<CircuitCost> {
         let sampled = self.sampled_steps(settings);
@@ -253,7 +293,22 @@ impl<'a> CircuitPlan<'a> {
         let (native, mut exact) = circuit.map_or(Ok((None, None)), |own| {
             self.lowered(own, total, settings, progress)
         })?;
-        let native = native.unwrap_or(logical);
+        let free = native.unwrap_or(logical);
+        let on_the_device = |(circuit, device)| {
+            self.routed(
+                circuit,
+                total,
+                settings,
+                device,
+                workload.noise.as_ref().unwrap_or(device),
+            )
+        };
+        let (routed, shot) = circuit
+            .zip(workload.device.as_ref())
+            .map(on_the_device)
+            .transpose()?
+            .unzip();
+        let native = routed.unwrap_or(free);
         if settings.writes_what_it_expects() {
             exact = Some(Added::between(&logical, &native));
         }
@@ -311,6 +366,17 @@ impl<'a> CircuitPlan<'a> {
             toffoli_depth: circuit.map(|_| logical.toffoli_depth),
             two_qubit,
             single_qubit: Split::of(&native, |part| part.single_qubit),
+            unrouted: routed.map(|_| Unrouted {
+                two_qubit: free.total().two_qubit,
+                single_qubit: free.total().single_qubit,
+                depth: free.depth,
+            }),
+            native_toffolis: if settings.target == Target::LOGICAL {
+                native.total().toffoli
+            } else {
+                0
+            },
+            shot,
             toffoli: Split::of(&logical, |part| part.toffoli),
             and: Split::of(&logical, Tally::costly_toffolis),
             rotations: Split::of(&logical, |part| part.rotations),

@@ -5,7 +5,6 @@ use super::{CircuitCost, CircuitPlan};
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
 use crate::circuit::physical::{Design, LogicalCounts, Program, architecture};
 use crate::circuit::synthesis::Synthesis;
-use crate::circuit::target::Target;
 use crate::support::error::{Error, Result};
 use serde::Serialize;
 
@@ -21,6 +20,9 @@ pub(crate) struct Workload {
     /// The profile that the fidelity is for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) noise: Option<Device>,
+    /// The device that the circuits are routed onto.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) device: Option<Device>,
 }
 
 impl Default for Workload {
@@ -32,6 +34,7 @@ impl Default for Workload {
             design: Design::default(),
             hardware: None,
             noise: None,
+            device: None,
         }
     }
 }
@@ -44,6 +47,7 @@ impl Workload {
     /// Tries the machine from the closed forms, so that a budget that no machine meets fails before the counting. Those
     /// are upper bounds, so only plain distillation is tried: its range is wide enough to spare the slack.
     pub(super) fn check(&self, plan: &CircuitPlan, synthesis: Synthesis) -> Result<()> {
+        plan.check_room(self.device.as_ref())?;
         let Some(hardware) = &self.hardware else {
             return Ok(());
         };
@@ -63,20 +67,19 @@ impl Workload {
     }
 
     pub(super) fn complete(&self, instance: &mut CircuitCost) -> Result<()> {
-        let toffolis = if instance.target == Target::LOGICAL {
-            instance.toffoli.total
-        } else {
-            0
-        };
         let gates = GatesByWidth {
             single_qubit: instance.single_qubit.total,
             two_qubit: instance.two_qubit.total,
-            toffoli: toffolis,
+            toffoli: instance.native_toffolis,
         };
         // A shot of any part ends with a measurement of its registers.
         let measured = instance.qubits - instance.ancillas;
         if let Some(profile) = self.noise.as_ref().or(self.hardware.as_ref()) {
-            let log = profile.noise().log_fidelity(gates, measured);
+            let on_the_device = instance.shot.filter(|_| self.noise.is_some());
+            let log = on_the_device.map_or_else(
+                || profile.noise().log_fidelity(gates, measured),
+                |shot| shot.log_fidelity,
+            );
             instance.fidelity = Some(log.exp());
             instance.log10_fidelity = Some(log / std::f64::consts::LN_10);
         }

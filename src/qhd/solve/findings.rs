@@ -2,8 +2,7 @@
 
 use super::grid::{Density, Finished, GridSettings};
 use super::sampled::{
-    Cost, Largest, LoopSettings, Mark, NoisyMachine, Priced, Run, RunSummary, WholeSettings,
-    WholeSolve,
+    Cost, LoopSettings, Mark, NoisyMachine, Priced, Run, RunSummary, WholeSettings, WholeSolve,
 };
 use super::{Answer, Baseline, Checked, ClassicalHelp, SamplerKind, Stop};
 use crate::model::problem::Round;
@@ -123,11 +122,7 @@ impl Findings {
             rounds: Vec::new(),
             tolerance,
             settings: json!({"tolerance": tolerance}),
-            bill: Priced {
-                cost,
-                largest: Largest::default(),
-                machine: None,
-            },
+            bill: Priced::without_circuits(cost),
             control: None,
             levels: Vec::new(),
             trace: Vec::new(),

@@ -1,6 +1,7 @@
 //! Shows that a circuit does what the mathematics says. It is written as QASM, type-checked by the
 //! `openqasm` crate, read back, simulated, and compared with an evolution computed on the grid.
 
+mod equivalence;
 mod identity;
 mod modes;
 mod paths;
@@ -10,15 +11,19 @@ mod start;
 mod tests;
 mod type_check;
 
+use crate::support::context::warn;
 use crate::support::remedy::{Remedy, Setting};
+pub(crate) use equivalence::Equivalence;
 pub(crate) use identity::{same_gates, same_ionq_job};
 pub(crate) use paths::checked_steps;
 
-use crate::circuit::gates::{Qubit, Shape};
+use crate::circuit::device::Device;
+use crate::circuit::gates::{GateSource, Qubit, Shape};
 use crate::circuit::qasm::QasmFile;
+use crate::circuit::route::{Compact, OffTheGraph, Routed, Thoroughness};
 use crate::circuit::simulate::{Bits, Reading, Runner, flip_if, words_for};
 use crate::circuit::synthesis::Synthesis;
-use crate::circuit::target::{Language, Lowering, Placement};
+use crate::circuit::target::{Language, Lowering};
 use crate::model::encoding::{Encoding, Registers};
 use crate::qhd::compile::{
     CircuitOptions, Layout, QhdCircuit, Stage, phase_rounding, rounding_of_doubles, stages_of,
@@ -41,7 +46,7 @@ const LARGEST_GRID: usize = 1 << 20;
 const SAMPLED_POINTS: usize = 256;
 
 /// The default tolerance for an exact circuit with small phases.
-const SMALLEST_TOLERANCE: f64 = 1e-10;
+pub(crate) const SMALLEST_TOLERANCE: f64 = 1e-10;
 
 /// Rounding excuses no more than this much phase, so that the check can always fail.
 const MOST_EXCUSED_PHASE: f64 = 1e-2;
@@ -58,7 +63,8 @@ const DROP_SAMPLING_MARGIN: f64 = 1.5;
 #[derive(Debug, Clone, serde::Serialize)]
 #[non_exhaustive]
 pub struct Verdict {
-    /// Whether both figures are within the tolerance, F' is within `--drop` of F, and a given file is unchanged.
+    /// Whether both figures are within the tolerance, F' is within `--drop` of F, a given file is unchanged, and no gate is off
+    /// the device's graph.
     pub passed: bool,
     /// `1 - |<reference|state>|^2`, widened by whatever the sparse engine dropped.
     pub infidelity: f64,
@@ -74,6 +80,9 @@ pub struct Verdict {
     /// Whether a given file has, gate for gate, the circuit that its layout describes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unchanged: Option<bool>,
+    /// With a device, the instructions that are not on its graph.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub off_the_graph: Option<u64>,
     pub(crate) part: &'static str,
     pub(crate) qubits: usize,
     /// The valid basis states in the comparison.
@@ -93,6 +102,22 @@ pub struct Verdict {
     pub(crate) trotter_bound: Option<Option<f64>>,
     #[serde(flatten)]
     pub(crate) run: Option<RunQuality>,
+}
+
+impl Verdict {
+    /// Fails the file if the device cannot run it.
+    pub(crate) fn on_device(mut self, file: &QasmFile, device: Option<&Device>) -> Result<Self> {
+        if let Some(device) = device {
+            let mut off = OffTheGraph::new(device);
+            file.play(&mut off)?;
+            off.finding()
+                .into_iter()
+                .for_each(|finding| warn(format!("{}: {finding}", file.name)));
+            self.passed &= off.count == 0;
+            self.off_the_graph = Some(off.count);
+        }
+        Ok(self)
+    }
 }
 
 /// The number of amplitudes of a whole state, unless no state of these registers is held.
@@ -127,6 +152,7 @@ pub(crate) fn checkable(evolution: Evolution, registers: &Registers) -> Result<E
 pub(crate) struct CircuitCheck<'a> {
     pub(crate) circuit: &'a QhdCircuit<'a>,
     pub(crate) lowering: Lowering,
+    pub(crate) device: Option<&'a Device>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) seed: u64,
     /// The Trotter error for which a run's report gives the steps that are really needed.
@@ -136,8 +162,8 @@ pub(crate) struct CircuitCheck<'a> {
 impl CircuitCheck<'_> {
     pub(crate) fn run(&self) -> Result<Verdict> {
         let draft = Draft::scratch()?;
-        let placement = self.write(&mut &draft.file)?;
-        self.judge(&draft.path(), placement)
+        let layout = self.write(Language::Qasm2, &mut &draft.file)?;
+        self.judge(&draft.path(), &layout)
     }
 
     /// Checks so many of the circuit's steps along paths, and a run's first state on some registers.
@@ -209,6 +235,7 @@ impl CircuitCheck<'_> {
             tolerance,
             phase_rounding: self.phase_rounding(),
             unchanged: None,
+            off_the_graph: None,
             part: options.evolution.name(),
             qubits: layout.qubits,
             states: paths::PATHS,
@@ -243,16 +270,22 @@ impl CircuitCheck<'_> {
         phase_rounding(self.circuit.problem, &self.circuit.options)
     }
 
-    fn write(&self, out: &mut dyn std::io::Write) -> Result<Placement> {
+    /// Returns the layout of what it wrote.
+    pub(crate) fn write(&self, language: Language, out: &mut dyn std::io::Write) -> Result<Layout> {
         let progress = Progress::new("compiling", self.circuit.work(None));
-        Language::Qasm2
-            .write(
-                &self.circuit.source(None, &progress),
-                &self.circuit.shape(),
-                self.lowering,
-                out,
-            )
-            .map(|written| written.placement)
+        let source = self.circuit.source(None, &progress);
+        let routed = Routed::new(
+            &source,
+            &self.circuit.shape(),
+            self.device,
+            Thoroughness::FULL,
+        )?;
+        language.write(&routed, &routed.shape, self.lowering, out)?;
+        Ok(self
+            .circuit
+            .layout()
+            .placed(&routed)?
+            .lowered(self.lowering))
     }
 
     /// An error of `e` in the operator costs at most `e^2` in fidelity. The sparse engine may drop as
@@ -278,16 +311,29 @@ impl CircuitCheck<'_> {
         (SMALLEST_TOLERANCE + draw + (approximation + self.excused_phase()).powi(2)).min(0.5)
     }
 
-    fn judge(&self, path: &Path, placement: Placement) -> Result<Verdict> {
+    fn judge(&self, path: &Path, layout: &Layout) -> Result<Verdict> {
         type_check::check(path)?;
-        self.compare(
-            &QasmFile::open(path)?,
-            &self.circuit.layout().lowered(self.lowering, placement),
+        let file = QasmFile::open(path)?;
+        self.compare(&file, layout)?.on_device(&file, self.device)
+    }
+
+    /// Simulates a file that has this layout, without the device's idle qubits, and sets its state beside the reference.
+    pub(crate) fn compare(&self, file: &QasmFile, layout: &Layout) -> Result<Verdict> {
+        if self.device.is_none_or(|device| device.graph.is_none()) && !layout.is_moved() {
+            return self.compare_gates(file, layout);
+        }
+        let compact = Compact::new(file, &layout.placement)?;
+        self.compare_gates(
+            &compact,
+            &Layout {
+                qubits: compact.qubits(),
+                placement: compact.placement.clone(),
+                ..layout.clone()
+            },
         )
     }
 
-    /// Simulates a file that has this layout, and sets its state beside the reference.
-    pub(crate) fn compare(&self, file: &QasmFile, layout: &Layout) -> Result<Verdict> {
+    fn compare_gates(&self, file: &dyn GateSource, layout: &Layout) -> Result<Verdict> {
         let options = &self.circuit.options;
         let grid = Grid::new(self.circuit.problem, options);
         let mut random = seeded(self.seed);
@@ -361,6 +407,7 @@ impl CircuitCheck<'_> {
             tolerance,
             phase_rounding: self.phase_rounding(),
             unchanged: None,
+            off_the_graph: None,
             part: options.evolution.name(),
             qubits: layout.qubits,
             states: points.len(),
@@ -387,7 +434,7 @@ impl CircuitCheck<'_> {
     /// the error that this state does not show.
     fn simulate(
         &self,
-        file: &QasmFile,
+        file: &dyn GateSource,
         layout: &Layout,
         start: Option<Vec<(Vec<u64>, Complex64)>>,
         mut random: Random,

@@ -29,6 +29,7 @@ fn verdict(
     let epsilon = CostBound::new(problem, &count_coupled_sets(problem), options)?
         .epsilon(options.accuracy, tally.rotations);
     let check = CircuitCheck {
+        device: None,
         circuit: &circuit,
         lowering: Lowering::new(target, epsilon, tally)?,
         tolerance: None,
@@ -37,9 +38,9 @@ fn verdict(
     };
     let mut text = Vec::new();
     let file = tempfile::NamedTempFile::new().unwrap();
-    let placement = check.write(&mut text)?;
+    let layout = check.write(Language::Qasm2, &mut text)?;
     std::fs::write(file.path(), edit(String::from_utf8(text).unwrap())).unwrap();
-    check.judge(file.path(), placement)
+    check.judge(file.path(), &layout)
 }
 
 fn options(
@@ -68,32 +69,25 @@ fn a_circuit_whose_qubits_are_moved_is_judged_and_decoded_where_they_end() {
             options(&problem, Method::Parity, (Encoding::Binary, 4), evolution),
         )
         .unwrap();
-        let mut lowering = Lowering::new(Target::CxRz, 1.0, Tally::default()).unwrap();
-        lowering.router = crate::circuit::target::shifting;
+        let lowering = Lowering::new(Target::CxRz, 1.0, Tally::default()).unwrap();
+        let device = Device::built_in("line:9").unwrap();
         let check = CircuitCheck {
             circuit: &circuit,
             lowering,
+            device: Some(&device),
             tolerance: None,
             seed: 1,
             allowed_distance: None,
         };
         let draft = Draft::scratch().unwrap();
-        let placement = check.write(&mut &draft.file).unwrap();
-        assert!(
-            check
-                .judge(&draft.path(), placement.clone())
-                .unwrap()
-                .passed
-        );
-        assert!(
-            !check
-                .judge(&draft.path(), Placement::default())
-                .unwrap()
-                .passed
-        );
+        let layout = check.write(Language::Qasm2, &mut &draft.file).unwrap();
+        assert!(check.judge(&draft.path(), &layout).unwrap().passed);
+        let mut exchanged = layout.clone();
+        exchanged.placement.last.swap(0, 1);
+        assert!(!check.judge(&draft.path(), &exchanged).unwrap().passed);
 
         // The device's qubits are read in their order, and only the first variable's low bit is set.
-        let layout = circuit.layout().lowered(lowering, placement.clone());
+        let placement = &layout.placement;
         let mut file = serde_json::json!(layout);
         file["schema"] = 1.into();
         let text = crate::support::text::Text::new("layout", &file.to_string());

@@ -78,7 +78,19 @@ fn form_of(line: &str) -> String {
     form + &line[end..]
 }
 
+/// The crate does not know Quantinuum's library, whose gates have the types of standard ones.
+fn in_standard_gates(text: String) -> String {
+    match text.contains("hqslib1.inc") {
+        true => text
+            .replace("hqslib1.inc", "qelib1.inc")
+            .replace("U1q(", "u2(")
+            .replace("RZZ(", "crz("),
+        false => text,
+    }
+}
+
 fn check_text(text: String) -> Result<()> {
+    let text = in_standard_gates(text);
     crate::support::context::checkpoint();
     let mut cache = SourceCache::new();
     // The crate's own copy of the standard gates, never a file that lies in the working directory.

@@ -138,6 +138,10 @@ pub(super) fn notes(report: &EstimateReport) -> Vec<String> {
             any(|i| i.and.total > 0),
             "An AND is a Toffoli of 4 T gates. In cx-rz the Toffolis come on top of the two-qubit gates.",
         ),
+        (
+            any(|i| i.unrouted.is_some()),
+            "The one-qubit and two-qubit gates and the depth are of the routed circuit, whose Toffolis are taken apart. Error correction lays out the unrouted one.",
+        ),
         (any(|i| i.counted == "bound"), "These are upper bounds."),
         (
             any(|i| [i.counted, i.t_counted].contains(&"extrapolated")),
@@ -305,7 +309,14 @@ pub(super) fn assumptions(
             true => "gates on distinct qubits run together",
             false => "gates run one at a time",
         };
-        lines.push(format!("Without error correction, any two qubits can meet, {timing}, and idle qubits do not decay."));
+        let graph = if workload.device.is_some() {
+            "the circuit is the routed one"
+        } else {
+            "any two qubits can meet"
+        };
+        lines.push(format!(
+            "Without error correction, {graph}, {timing}, and idle qubits do not decay."
+        ));
     }
     lines
 }

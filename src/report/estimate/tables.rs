@@ -106,6 +106,15 @@ fn chance(log10: f64) -> String {
     }
 }
 
+const ROUTING: [Column<CircuitCost>; 4] = [
+    ("two-qubit", |i| total(i.two_qubit)),
+    ("unrouted", |i| {
+        shown(i.unrouted, |own| grouped(own.two_qubit))
+    }),
+    ("depth", |i| shown(i.depth, grouped)),
+    ("unrouted", |i| shown(i.unrouted, |own| grouped(own.depth))),
+];
+
 const FIDELITY: [Column<CircuitCost>; 1] = [("fidelity", |i| shown(i.log10_fidelity, chance))];
 
 const TROTTER: [Column<CircuitCost>; 2] = [
@@ -250,6 +259,10 @@ impl EstimateReport {
             }),
             self.drops_terms()
                 .then(|| self.table_of("Dropped terms", &DROPPED)),
+            self.workload
+                .device
+                .as_ref()
+                .map(|device| self.table_of(format!("Routed onto {}", device.name), &ROUTING)),
             noise.as_ref().map(|profile| {
                 self.table_of(format!("Under the noise of {}", profile.name), &FIDELITY)
             }),

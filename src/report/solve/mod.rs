@@ -283,12 +283,25 @@ impl SolveReport {
                 rounded(machine.least_fidelity, 2)
             )
         });
+        let money = self.cost.money.map_or(String::new(), |money| {
+            format!(
+                " At the device's prices its {} cost {money:.2}.",
+                counted(self.cost.jobs, "job")
+            )
+        });
+        let side_by_side = match self.cost.blocks > circuits {
+            true => format!(
+                " Those circuits held {} side by side.",
+                counted(self.cost.blocks, "block")
+            ),
+            false => String::new(),
+        };
         match self.sampler {
             SamplerKind::Grid | SamplerKind::None => String::new(),
             SamplerKind::Uniform => format!(" It took {}.", counted(shots, "uniform sample")),
-            _ if self.whole.is_some() => self.whole_bill_in_words(),
+            _ if self.whole.is_some() => self.whole_bill_in_words() + &money,
             _ => format!(
-                " It took {} of {} on up to {}: {} two-qubit gates or {} T gates in all.{noise}",
+                " It took {} of {} on up to {}: {} two-qubit gates or {} T gates in all.{side_by_side}{noise}{money}",
                 counted(shots, "shot"),
                 counted(circuits, "circuit"),
                 counted(self.largest.qubits, "qubit"),

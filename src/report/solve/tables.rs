@@ -14,6 +14,12 @@ impl SolveReport {
             ("shots", Some(cost.shots), None),
             ("discarded shots", Some(cost.discarded_shots), None),
             ("batches", Some(cost.batches), None),
+            ("jobs", Some(cost.jobs), None),
+            (
+                "blocks",
+                Some(cost.blocks).filter(|&blocks| blocks != cost.circuits),
+                None,
+            ),
             ("qubits", None, Some(largest.qubits)),
             ("Trotter steps", Some(cost.steps), Some(largest.steps)),
             (

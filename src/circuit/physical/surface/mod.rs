@@ -106,7 +106,10 @@ impl Architecture for SurfaceCode<'_> {
                 "{} {}{}",
                 device.describe(),
                 code::describe(),
-                device.provenance
+                match device.source.is_empty() {
+                    true => String::new(),
+                    false => format!(" {}", device.source),
+                }
             ),
             format!(
                 "Each run may fail with a chance of {:e}, {sharing}.",

@@ -11,9 +11,8 @@ mod tests;
 use super::runner::push_unitary;
 use super::shots::sample;
 use super::{Dense, Engine, EngineChoice, Reading, Samples, Simulation};
-use crate::circuit::device::Noise;
+use crate::circuit::device::NoiseModel;
 use crate::circuit::gates::{Gate, GateSource, Op, Qubit, Shape, Sink, expand_toffoli};
-use crate::circuit::qasm::QasmFile;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::support::random::{Random, seeded};
@@ -66,6 +65,8 @@ struct Marker {
     /// The instructions of the file's gate that is being read.
     open: Vec<Op>,
     is_each_op_a_gate: bool,
+    /// Whether a rotation about Z has no channel.
+    has_virtual_z: bool,
 }
 
 impl Marker {
@@ -84,9 +85,9 @@ impl Marker {
     fn add_as_a_gate(&mut self, op: Op) {
         expand_toffoli(op, |op| {
             push_unitary(op, &mut self.ops);
-            let mut qubits = smallvec::SmallVec::<[Qubit; 2]>::new();
-            op.for_each_qubit(|qubit| qubits.push(qubit));
-            self.mark(&qubits);
+            if !(self.has_virtual_z && op.is_z_rotation()) {
+                self.mark(&op.qubits());
+            }
         });
     }
 
@@ -115,6 +116,8 @@ impl Sink for Marker {
                 .into_iter()
                 .for_each(|op| self.add_as_a_gate(op));
         }
+        let is_virtual =
+            self.has_virtual_z && matches!(self.open[..], [only] if only.is_z_rotation());
         let mut rest = &self.open[..];
         while let Some((&op, later)) = rest.split_first() {
             rest = match *rest {
@@ -129,7 +132,9 @@ impl Sink for Marker {
             };
         }
         self.open.clear();
-        self.mark(qubits);
+        if !is_virtual {
+            self.mark(qubits);
+        }
     }
 
     fn status(&mut self) -> Result<()> {
@@ -146,40 +151,58 @@ pub(crate) struct NoisyCircuit {
     ops: Vec<Op>,
     sites: Vec<Site>,
     shape: Shape,
-    noise: Noise,
-    /// The bits whose misreading changes nothing else, and so can be left until the end.
-    late_bits: Vec<usize>,
+    noise: NoiseModel,
+    /// The bits whose misreading changes nothing else, and so can be left until the end, each with the qubit that it reads.
+    late_bits: BTreeMap<usize, Qubit>,
     /// How many instructions come before the measurements, if nothing but those follows.
     unitary_length: Option<usize>,
 }
 
 impl NoisyCircuit {
-    /// Noise follows each gate as the file has it.
-    pub(crate) fn of_file(file: &QasmFile, noise: Noise, choice: EngineChoice) -> Result<Self> {
-        let mut marker = Marker::default();
-        let shape = file.read(&mut marker)?;
-        Ok(Self::new(marker, shape, noise, choice))
+    /// Noise follows each gate as a file has it.
+    pub(crate) fn of_file(
+        file: &dyn GateSource,
+        shape: Shape,
+        noise: impl Into<NoiseModel>,
+        choice: EngineChoice,
+    ) -> Result<Self> {
+        Self::marked(file, shape, noise.into(), false, choice)
     }
 
     /// Noise follows each instruction.
-    pub(crate) fn of_ops(source: &dyn GateSource, shape: Shape, noise: Noise) -> Result<Self> {
+    pub(crate) fn of_ops(
+        source: &dyn GateSource,
+        shape: Shape,
+        noise: impl Into<NoiseModel>,
+    ) -> Result<Self> {
+        Self::marked(source, shape, noise.into(), true, EngineChoice::Auto)
+    }
+
+    fn marked(
+        source: &dyn GateSource,
+        shape: Shape,
+        noise: NoiseModel,
+        is_each_op_a_gate: bool,
+        choice: EngineChoice,
+    ) -> Result<Self> {
         let mut marker = Marker {
-            is_each_op_a_gate: true,
+            is_each_op_a_gate,
+            has_virtual_z: noise.has_virtual_z,
             ..Marker::default()
         };
         source.play(&mut marker)?;
         marker.status()?;
-        Ok(Self::new(marker, shape, noise, EngineChoice::Auto))
+        Ok(Self::new(marker, shape, noise, choice))
     }
 
-    fn new(marker: Marker, shape: Shape, noise: Noise, choice: EngineChoice) -> Self {
+    fn new(marker: Marker, shape: Shape, noise: NoiseModel, choice: EngineChoice) -> Self {
         let Marker { ops, sites, .. } = marker;
         let mut circuit = Self {
             ops,
             sites,
             shape,
             noise,
-            late_bits: Vec::new(),
+            late_bits: BTreeMap::new(),
             unitary_length: None,
         };
         circuit.put_measurements_last();
@@ -242,30 +265,30 @@ impl NoisyCircuit {
                         channel: Channel::Misread(qubit),
                     });
                 }
-                Op::Measure(_, bit) => self.late_bits.push(bit.0 as usize),
+                Op::Measure(qubit, bit) => _ = self.late_bits.insert(bit.0 as usize, qubit),
                 _ => {}
             }
         }
         let own_bits = self.shape.own_bits();
-        self.late_bits.retain(|&bit| bit < own_bits);
+        self.late_bits.retain(|&bit, _| bit < own_bits);
         if !self
             .ops
             .iter()
             .any(|op| matches!(op, Op::Measure(_, bit) if (bit.0 as usize) < own_bits))
         {
-            self.late_bits = (0..self.shape.own_qubits()).collect();
+            self.late_bits = (0..self.shape.own_qubits())
+                .map(|own| (own, Qubit(own as u32)))
+                .collect();
         }
-        self.late_bits.sort_unstable();
-        self.late_bits.dedup();
         self.sites
             .sort_by_key(|site| (site.after, !matches!(site.channel, Channel::Misread(_))));
     }
 
     fn chance(&self, channel: Channel) -> f64 {
         match channel {
-            Channel::One(_) => self.noise.one_qubit,
-            Channel::Two(_) => self.noise.two_qubit,
-            Channel::Misread(_) => self.noise.measurement,
+            Channel::One(qubit) => self.noise.one_qubit(qubit),
+            Channel::Two(qubits) => self.noise.two_qubit(qubits),
+            Channel::Misread(qubit) => self.noise.measurement(qubit),
         }
     }
 
@@ -351,8 +374,13 @@ impl NoisyCircuit {
                 self.by_trajectories(choice, shots, &hazards, &mut random, memory, progress)?
             }
         };
-        for &bit in &self.late_bits {
-            samples.counts = misread(samples.counts, bit, self.noise.measurement, &mut random);
+        for (&bit, &qubit) in &self.late_bits {
+            samples.counts = misread(
+                samples.counts,
+                bit,
+                self.noise.measurement(qubit),
+                &mut random,
+            );
         }
         Ok(samples)
     }

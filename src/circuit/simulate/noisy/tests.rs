@@ -1,6 +1,8 @@
 use super::*;
+use crate::circuit::device::Noise;
 use crate::circuit::gates::Tally;
 use crate::circuit::gates::testing::{apply, distance_up_to_phase, random_circuit, random_state};
+use crate::circuit::qasm::QasmFile;
 use crate::circuit::target::{Lowering, Target};
 
 fn shape(qubits: usize) -> Shape {
@@ -53,7 +55,7 @@ fn trajectories_and_the_density_matrix_agree() {
             ..Marker::default()
         };
         marker.push_all(ops);
-        let plain = NoisyCircuit::new(marker, shape(3), noise, EngineChoice::Sparse);
+        let plain = NoisyCircuit::new(marker, shape(3), noise.into(), EngineChoice::Sparse);
         let counts = shots(&plain, EngineChoice::Sparse, SHOTS);
         for (index, chance) in exact.into_iter().enumerate() {
             let found =
@@ -72,8 +74,13 @@ fn errors_have_their_stated_size_and_a_misread_bit_steers_what_follows() {
         let text = format!(
             "OPENQASM 2.0; include \"qelib1.inc\"; qreg q[2]; creg a[1]; creg b[1]; {body}"
         );
-        let circuit =
-            NoisyCircuit::of_file(&QasmFile::of_text(&text), noise, EngineChoice::Auto).unwrap();
+        let circuit = NoisyCircuit::of_file(
+            &QasmFile::of_text(&text),
+            QasmFile::of_text(&text).census().unwrap().0,
+            noise,
+            EngineChoice::Auto,
+        )
+        .unwrap();
         shots(&circuit, EngineChoice::Auto, 100_000)
             .get(key)
             .copied()

@@ -12,9 +12,6 @@ use crate::support::elimination::{Elimination, Factors};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// A block's half width, over the distance to the minimum of F's quadratic model.
-const REACH: f64 = 0.75;
-
 /// No axis moves any variable by more than this share of its range.
 const LONGEST_MOVE: f64 = 0.25;
 
@@ -163,6 +160,7 @@ impl Descent {
             resolution,
             steps,
             shots,
+            reach,
             ..
         } = grid;
         let distance = (2.0 * outlook.promises[run]).sqrt();
@@ -172,7 +170,7 @@ impl Descent {
                 .iter()
                 .map(|&(variable, share)| share.abs() / landscape.range(variable))
                 .fold(0.0, f64::max);
-            let usual = REACH * distance / outlook.factors.pivots[place].sqrt();
+            let usual = reach * distance / outlook.factors.pivots[place].sqrt();
             let half = self.trust[run] * usual.min(LONGEST_MOVE / longest_share);
             let name = format!(
                 "along_{}",

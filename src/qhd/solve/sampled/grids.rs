@@ -16,9 +16,19 @@ pub(crate) struct BlockGrid {
     pub(crate) resolution: usize,
     pub(crate) steps: u64,
     pub(crate) shots: u64,
+    /// A block's half width, over the distance to the minimum of F's quadratic model. It follows from the other settings.
+    #[serde(skip)]
+    pub(crate) reach: f64,
 }
 
 impl BlockGrid {
+    /// A few shots on a coarse grid gain most often from a block that stops short of the minimum.
+    pub(crate) const USUAL_REACH: f64 = 0.75;
+
+    /// Many shots on a finer grid find a minimum that is inside it. On `two-bus`, `case9`, `case14` and `case30`, any reach from 1.1 to
+    /// 1.3 took about as many batches, and 0.75 took a fifth more on `case9`.
+    pub(crate) const REACH_OF_MANY_SHOTS: f64 = 1.2;
+
     /// The grid with as many axes as keep the grid within `points`.
     pub(crate) fn within(
         points: usize,
@@ -45,6 +55,7 @@ impl BlockGrid {
             resolution,
             steps,
             shots,
+            reach: Self::USUAL_REACH,
         })
     }
 }

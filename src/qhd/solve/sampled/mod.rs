@@ -18,8 +18,8 @@ mod whole;
 pub(crate) use grids::BlockGrid;
 pub(crate) use journal::{Journal, Mark};
 pub(crate) use oracle::{
-    CircuitStyle, Fitting, NoisyMachine, Priced, Sampler, Sampling, ShotSource, Simulator,
-    SolveCircuit, SolveMachine, WholeSampling,
+    CircuitStyle, Fitting, Measured, NoisyMachine, Priced, Sampler, Sampling, SharedDevice,
+    ShotSource, Simulator, SolveCircuit, SolveMachine, WholeSampling,
 };
 pub use oracle::{Cost, Largest};
 pub(crate) use run::{Budget, Run};

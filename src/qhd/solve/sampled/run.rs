@@ -142,15 +142,12 @@ impl Run {
         journal: &mut dyn Journal<Run>,
     ) -> Result<Option<Stop>> {
         while self.samples.len() < batch.blocks.len() {
-            let allowed = limit
-                .circuits
-                .saturating_sub(self.bill.circuits())
-                .min(sampling.blocks_at_once() as u64) as usize;
+            let allowed = limit.circuits.saturating_sub(self.bill.circuits());
             if allowed == 0 || self.bill.shots() >= limit.shots {
                 return Ok(Some(Stop::CircuitLimit));
             }
             let waiting = &batch.blocks[self.samples.len()..];
-            let blocks = &waiting[..allowed.min(waiting.len())];
+            let mut blocks = &waiting[..sampling.blocks_at_once(waiting, allowed)?];
             let draws = sampling.draw(
                 &context.landscape,
                 search.position(),
@@ -162,8 +159,11 @@ impl Run {
                 return Ok(Some(Stop::Waiting));
             };
             self.samples.extend(draws.samples);
-            for (circuit, block) in draws.circuits.iter().zip(blocks) {
-                let layout = || circuit.layout_file(&context.landscape, search.position(), block);
+            for circuit in &draws.circuits {
+                let own = blocks
+                    .split_off(..circuit.block_count())
+                    .unwrap_or_default();
+                let layout = || circuit.layout_file(&context.landscape, search.position(), own);
                 if circuit.number == 1 {
                     journal.notable_circuit("first", circuit, &layout)?;
                 }

@@ -47,6 +47,7 @@ impl Survey {
             resolution,
             steps,
             shots,
+            ..
         } = self.grid;
         let turns = self.turns_a_level(landscape);
         let level = turn

@@ -20,7 +20,7 @@ a = [-2, 1]\nb = [-3, 2]\nc = [-3, 2]\nd = [-3, 2]\nf = [-3, 2]\ng = [-3, 2]\nh 
 struct Changed(Simulator, fn(&SolveCircuit) -> SolveCircuit);
 
 impl Sampler for Changed {
-    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Measured>>> {
         self.0.run(&circuits.iter().map(self.1).collect::<Vec<_>>())
     }
 }
@@ -34,6 +34,7 @@ fn solve_chain(sampler: &dyn Sampler, seed: u64, circuits: u64) -> (Stop, u64) {
         resolution: 4,
         steps: 8,
         shots: 2,
+        reach: BlockGrid::USUAL_REACH,
     };
     let settings = LoopSettings {
         sweep,
@@ -63,7 +64,11 @@ fn solve_chain(sampler: &dyn Sampler, seed: u64, circuits: u64) -> (Stop, u64) {
     let (_, stop) = run
         .go_on(
             &context,
-            &Sampling::Circuits { style, sampler },
+            &Sampling::Circuits {
+                style,
+                sampler,
+                device: None,
+            },
             budget,
             &mut (),
         )
@@ -91,20 +96,16 @@ fn without_the_evolution_twice_the_circuits_do_not_solve_it() {
     }
 }
 
-#[test]
-fn a_device_that_moves_the_qubits_solves_it_too() {
-    let moved = Changed(Simulator::new(1, None), SolveCircuit::with_moved_qubits);
-    assert_eq!(solve_chain(&moved, 1, 1000).0, Stop::Converged);
-}
-
 struct Stuck;
 
 impl Sampler for Stuck {
-    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Measured>>> {
         Ok(Some(
             circuits
                 .iter()
-                .map(|circuit| Histogram::from([("0".repeat(circuit.width()), circuit.shots)]))
+                .map(|circuit| {
+                    Histogram::from([("0".repeat(circuit.width()), circuit.shots)]).into()
+                })
                 .collect(),
         ))
     }

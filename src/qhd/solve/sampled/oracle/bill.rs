@@ -5,6 +5,7 @@
 
 use super::counts::BilledCounts;
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
+use crate::circuit::gates::Tally;
 use crate::circuit::physical::{Design, LogicalCounts, Physical, Program, architecture};
 use crate::circuit::synthesis::Synthesiser;
 use crate::qhd::estimate::{DEFAULT_SAMPLES, RotationCost};
@@ -40,6 +41,15 @@ pub struct Cost {
     pub batches: u64,
     /// The shots whose one-hot registers were not valid.
     pub discarded_shots: u64,
+    /// The jobs that a service would run. On a device, or through a function, the circuits of a batch are one job.
+    #[serde(default)]
+    pub jobs: u64,
+    /// The blocks that were sampled. On a device, one circuit holds several side by side.
+    #[serde(default)]
+    pub blocks: u64,
+    /// What the jobs cost at the device's prices, if it gives any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
 }
 
 /// The most that any one circuit needed.
@@ -103,12 +113,74 @@ pub(crate) struct Bill {
     most_results: u64,
     depth: u64,
     most_toffolis: u64,
+    /// The circuits that shared a job with an earlier one, and the blocks that shared a circuit.
+    #[serde(default)]
+    circuits_that_shared: u64,
+    #[serde(default)]
+    blocks_that_shared: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    on_the_device: Option<DeviceTotals>,
+}
+
+/// What the shots have taken on a device, each by its own gates and edges.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct DeviceTotals {
+    seconds: f64,
+    least_log_fidelity: f64,
+}
+
+/// Some circuits that were sent together, on their way into the bill.
+pub(super) struct Job<'a> {
+    bill: &'a mut Bill,
+    device: Option<&'a Device>,
+    /// Whether they are one job, and not one each.
+    is_shared: bool,
+    circuits: u64,
+    price_of_the_shots: f64,
+}
+
+impl Job<'_> {
+    pub(super) fn add(&mut self, circuit: &BilledCounts, shots: u64, discarded: u64) {
+        self.bill.add_circuit(circuit, shots, discarded);
+        self.bill.blocks_that_shared += circuit.blocks - 1;
+        self.bill.circuits_that_shared += u64::from(self.is_shared && self.circuits > 0);
+        self.circuits += 1;
+        if let Some(shot) = circuit.shot {
+            let totals = self.bill.on_the_device.get_or_insert_default();
+            totals.seconds += shots as f64 * shot.seconds;
+            totals.least_log_fidelity = totals.least_log_fidelity.min(shot.log_fidelity);
+            let Tally {
+                single_qubit,
+                two_qubit,
+                toffoli,
+                ..
+            } = circuit.native;
+            let prices = self.device.and_then(|own| own.prices).unwrap_or_default();
+            self.price_of_the_shots += shots as f64
+                * prices.of_a_shot(
+                    GatesByWidth {
+                        single_qubit,
+                        two_qubit,
+                        toffoli,
+                    },
+                    shot.seconds,
+                );
+        }
+    }
+
+    pub(super) fn close(self) {
+        if let Some(prices) = self.device.and_then(|own| own.prices) {
+            *self.bill.cost.money.get_or_insert_default() +=
+                prices.of_a_job(self.price_of_the_shots);
+        }
+    }
 }
 
 pub(crate) struct Priced {
     pub(crate) cost: Cost,
     pub(crate) largest: Largest,
     pub(crate) machine: Option<SolveMachine>,
+    on_the_device: Option<DeviceTotals>,
 }
 
 /// One machine that runs every shot in turn.
@@ -131,7 +203,7 @@ pub(crate) struct SolveMachine {
 /// What the shots take on a machine with no error correction.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct NoisyMachine {
-    /// The time of every gate and readout in turn, with no cooling, calibration or queue.
+    /// The time of the gates and readouts, with no cooling, calibration or queue. Only on a device do gates run side by side.
     pub(crate) machine_hours: f64,
     /// The chance that a shot of the largest circuit meets no error.
     pub(crate) least_fidelity: f64,
@@ -139,7 +211,24 @@ pub(crate) struct NoisyMachine {
 }
 
 impl Priced {
-    pub(crate) fn on_noisy(&self, profile: Device) -> NoisyMachine {
+    pub(crate) fn without_circuits(cost: Cost) -> Self {
+        Self {
+            cost,
+            largest: Largest::default(),
+            machine: None,
+            on_the_device: None,
+        }
+    }
+
+    /// `is_the_device` says whether the profile is that of the device which the circuits were routed onto.
+    pub(crate) fn on_noisy(&self, profile: Device, is_the_device: bool) -> NoisyMachine {
+        if let Some(totals) = self.on_the_device.filter(|_| is_the_device) {
+            return NoisyMachine {
+                machine_hours: totals.seconds / 3600.0,
+                least_fidelity: totals.least_log_fidelity.exp(),
+                profile,
+            };
+        }
         let Self { cost, largest, .. } = self;
         let gates = largest.gates(0);
         NoisyMachine {
@@ -162,6 +251,16 @@ impl Bill {
         self.cost.shots
     }
 
+    pub(super) fn job<'a>(&'a mut self, device: Option<&'a Device>, is_one_job: bool) -> Job<'a> {
+        Job {
+            bill: self,
+            device,
+            is_shared: is_one_job || device.is_some(),
+            circuits: 0,
+            price_of_the_shots: 0.0,
+        }
+    }
+
     pub(crate) fn add_batch(&mut self) {
         self.cost.batches += 1;
     }
@@ -173,7 +272,7 @@ impl Bill {
         self.largest.qubits = self.largest.qubits.max(qubits as u64);
     }
 
-    pub(super) fn add_circuit(&mut self, circuit: &BilledCounts, shots: u64, discarded: u64) {
+    fn add_circuit(&mut self, circuit: &BilledCounts, shots: u64, discarded: u64) {
         let (native, logical) = (circuit.native, circuit.logical);
         let is_synthesised = circuit.lowering.target.is_synthesised();
         let own_t = if is_synthesised {
@@ -269,10 +368,17 @@ impl Bill {
         let mut priced = Priced {
             cost: Cost {
                 classical_evaluations,
+                jobs: if self.depth > 0 {
+                    self.cost.circuits.saturating_sub(self.circuits_that_shared)
+                } else {
+                    0
+                },
+                blocks: self.cost.circuits + self.blocks_that_shared,
                 ..self.cost
             },
             largest: self.largest,
             machine: None,
+            on_the_device: self.on_the_device,
         };
         let sampled = self.sampled_costs(synthesiser)?;
         for group in &self.unpriced {

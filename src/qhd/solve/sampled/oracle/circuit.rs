@@ -1,10 +1,11 @@
 //! A solve's circuit, from the same compiler as any other.
 
 use super::block::Subproblem;
-use super::counts::{BilledCounts, Counting};
+use super::counts::{BilledCounts, Counting, OnADevice};
 use super::landscape::{Landscape, Position};
-use crate::circuit::device::Noise;
-use crate::circuit::gates::{Counter, Op, Shape, Sink};
+use crate::circuit::device::{Device, Noise};
+use crate::circuit::gates::{Counter, GateSource, Op, Shape, Sink};
+use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::synthesis::Synthesiser;
 use crate::circuit::target::{IonqJob, Language, Target};
 use crate::model::encoding::{Dropped, Encoding, Registers, deviation};
@@ -19,6 +20,7 @@ use crate::support::error::Result;
 use crate::support::progress::Progress;
 use crate::support::random::stream;
 use rand::RngExt;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -38,6 +40,42 @@ pub(crate) struct CircuitStyle {
 }
 
 impl CircuitStyle {
+    /// The counts of a circuit that is held in memory, but for its steps.
+    pub(super) fn counts_of(
+        self,
+        ops: &Vec<Op>,
+        shape: &Shape,
+        layout: &Layout,
+        device: Option<&Device>,
+        epsilon: &dyn Fn(u128) -> f64,
+        number: u64,
+    ) -> Result<BilledCounts> {
+        let mut counter = Counter::new(shape);
+        counter.push_all(ops.iter().copied());
+        let on_a_device = |device| {
+            let used: FxHashSet<_> = ops.iter().flat_map(|op| op.qubits()).collect();
+            OnADevice {
+                device,
+                own_qubits: used.len(),
+                measured: layout.measured_qubits().into_iter().collect(),
+                repeats: 1.0,
+            }
+        };
+        Counting {
+            before: counter.counts(),
+            rotations: ops,
+            source: ops,
+            shape,
+            on_a_device: device.map(on_a_device),
+            steps: 0,
+            target: self.target,
+            synthesiser: self.synthesiser_of(number),
+            epsilon,
+            scaled: &|counts| counts,
+        }
+        .counts()
+    }
+
     /// Each circuit has draws of its own.
     pub(super) fn synthesiser_of(self, number: u64) -> Synthesiser {
         Synthesiser {
@@ -88,9 +126,11 @@ pub(crate) struct SolveCircuit {
     pub(crate) number: u64,
     pub(crate) shots: u64,
     pub(crate) layout: Layout,
-    /// Its instructions, before they are lowered to the target.
-    ops: Vec<Op>,
-    shape: Shape,
+    /// The layout of each block that it holds side by side, whose bits follow each other. It is empty if it is one block.
+    pub(super) blocks: Vec<Layout>,
+    /// Its instructions on its device's qubits, before they are lowered to the target.
+    pub(super) ops: Vec<Op>,
+    pub(super) shape: Shape,
     pub(crate) counts: BilledCounts,
     /// Whether it is a run on every variable, in unlowered arithmetic, whose ancillas need no amplitudes.
     pub(super) is_plain_arithmetic: bool,
@@ -132,6 +172,7 @@ impl SolveCircuit {
         weights: &[Weight],
         block: &Subproblem,
         style: CircuitStyle,
+        device: Option<&Device>,
         number: u64,
     ) -> Result<Self> {
         let table = landscape.tabulate(position, weights, block)?;
@@ -142,6 +183,7 @@ impl SolveCircuit {
                 &problem,
                 block,
                 CircuitStyle { drop, ..style },
+                device,
                 steps,
                 number,
             )?;
@@ -160,6 +202,7 @@ impl SolveCircuit {
         problem: &PenalisedProblem,
         block: &Subproblem,
         style: CircuitStyle,
+        device: Option<&Device>,
         steps: u64,
         number: u64,
     ) -> Result<Self> {
@@ -184,6 +227,7 @@ impl SolveCircuit {
             &QhdCircuit::new(problem, options)?,
             &bound,
             style,
+            device,
             block.shots,
             number,
         )?;
@@ -195,33 +239,23 @@ impl SolveCircuit {
         circuit: &QhdCircuit,
         bound: &CostBound,
         style: CircuitStyle,
+        device: Option<&Device>,
         shots: u64,
         number: u64,
     ) -> Result<Self> {
-        let mut ops = Vec::new();
-        circuit.emit(None, &mut ops, &Progress::hidden())?;
-        let shape = circuit.shape();
-        let mut counter = Counter::new(&shape);
-        counter.push_all(ops.iter().copied());
-        let mut counts = Counting {
-            before: counter.counts(),
-            rotations: &ops,
-            source: &ops,
-            shape: &shape,
-            steps: circuit.options.evolution.steps(),
-            target: style.target,
-            synthesiser: style.synthesiser_of(number),
-            epsilon: &|rotations| bound.epsilon(style.accuracy, rotations),
-            scaled: &|counts| counts,
-        }
-        .counts()?;
+        let (hidden, mut ops) = (Progress::hidden(), Vec::new());
+        let source = circuit.source(None, &hidden);
+        let routed = Routed::new(&source, &circuit.shape(), device, Thoroughness::QUICK)?;
+        routed.play(&mut ops)?;
+        let (layout, shape) = (circuit.layout().placed(&routed)?, routed.shape.clone());
+        let epsilon = |rotations| bound.epsilon(style.accuracy, rotations);
+        let mut counts = style.counts_of(&ops, &shape, &layout, device, &epsilon, number)?;
+        counts.steps = circuit.options.evolution.steps();
         counts.dropped = circuit
             .thinned()
             .and_then(|own| own.dropped.as_ref())
             .map_or(0.0, Dropped::error);
-        let layout = circuit
-            .layout()
-            .lowered(counts.lowering, counts.placement.clone());
+        let layout = layout.lowered(counts.lowering);
         let is_plain_arithmetic = circuit.options.start.is_some()
             && circuit.options.is_arithmetic_throughout()
             && style.target == Target::LOGICAL;
@@ -229,6 +263,7 @@ impl SolveCircuit {
             number,
             shots,
             layout,
+            blocks: Vec::new(),
             ops,
             shape,
             counts,
@@ -236,7 +271,12 @@ impl SolveCircuit {
         })
     }
 
-    /// The qubits that are measured. They come first.
+    /// The blocks that it samples.
+    pub(crate) fn block_count(&self) -> usize {
+        self.blocks.len().max(1)
+    }
+
+    /// The bits of its result.
     pub(crate) fn width(&self) -> usize {
         self.layout.width()
     }
@@ -251,7 +291,6 @@ impl SolveCircuit {
         self.counts
             .lowering
             .run_into_any(&self.ops, &self.shape, sink)
-            .map(drop)
     }
 
     pub(crate) fn write(&self, language: Language, out: &mut dyn std::io::Write) -> Result<()> {
@@ -270,7 +309,7 @@ impl SolveCircuit {
         &self,
         landscape: &Landscape,
         position: &Position,
-        block: &Subproblem,
+        blocks: &[Subproblem],
     ) -> Value {
         let name = |variable: usize| landscape.variables[variable].name.clone();
         let axis = |axis: &super::Axis| AxisLayout {
@@ -291,7 +330,11 @@ impl SolveCircuit {
                 .enumerate()
                 .map(|(variable, &x)| (name(variable), x))
                 .collect(),
-            axes: block.axes.iter().map(axis).collect(),
+            axes: blocks
+                .iter()
+                .flat_map(|block| &block.axes)
+                .map(axis)
+                .collect(),
         };
         let layout = Layout {
             block: Some(block),
@@ -302,33 +345,6 @@ impl SolveCircuit {
             file[key] = value.clone();
         }
         file
-    }
-
-    /// The same circuit on a device that moves its qubits.
-    #[cfg(test)]
-    pub(crate) fn with_moved_qubits(&self) -> Self {
-        let mut lowering = self.counts.lowering;
-        lowering.router = crate::circuit::target::shifting;
-        let placement = lowering
-            .run(
-                &self.ops,
-                &self.shape,
-                crate::circuit::gates::Tally::default(),
-            )
-            .unwrap();
-        Self {
-            ops: self.ops.clone(),
-            layout: Layout {
-                placement,
-                ..self.layout.clone()
-            },
-            shape: self.shape.clone(),
-            counts: BilledCounts {
-                lowering,
-                ..self.counts.clone()
-            },
-            ..*self
-        }
     }
 
     #[cfg(test)]
@@ -344,6 +360,7 @@ impl SolveCircuit {
         Self {
             ops: self.ops.iter().filter(is_kept).copied().collect(),
             layout: self.layout.clone(),
+            blocks: Vec::new(),
             shape: self.shape.clone(),
             counts: self.counts.clone(),
             ..*self

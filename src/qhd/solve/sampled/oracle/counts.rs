@@ -1,19 +1,24 @@
 //! What one of a solve's circuits adds to its bill, from the gates that the compiler streams.
 
-use crate::circuit::gates::{CircuitTally, Counter, GateSource, NearMisses, Shape, Snapped, Tally};
+use crate::circuit::device::{Device, ShotCost, ShotMeter};
+use crate::circuit::gates::{
+    CircuitTally, Counter, GateSource, NearMisses, Qubit, Shape, Snapped, Tally,
+};
 use crate::circuit::synthesis::{Added, Synthesiser};
-use crate::circuit::target::{Lowering, Placement, Target};
+use crate::circuit::target::{Lowering, Target};
 use crate::support::error::Result;
 
 #[derive(Clone)]
 pub(crate) struct BilledCounts {
     pub(super) steps: u64,
-    /// The qubits with any ancillas, and those that are measured.
+    /// The blocks that it holds side by side.
+    pub(super) blocks: u64,
+    /// The qubits that it uses, with any ancillas, and those that are measured.
     pub(crate) qubits: usize,
     pub(super) measured: usize,
     pub(crate) lowering: Lowering,
-    /// Where the lowering left the qubits.
-    pub(super) placement: Placement,
+    /// One shot on its device, if it has one.
+    pub(super) shot: Option<ShotCost>,
     pub(crate) logical: Tally,
     /// The rotations that are within their share of a multiple of pi/4.
     pub(super) snapped: Snapped,
@@ -35,6 +40,7 @@ pub(super) struct Counting<'a> {
     pub(super) before: CircuitTally,
     /// The part of the circuit whose rotations are looked at one by one, for those that need no synthesis.
     pub(super) rotations: &'a dyn GateSource,
+    pub(super) on_a_device: Option<OnADevice<'a>>,
     pub(super) steps: u64,
     pub(super) target: Target,
     pub(super) synthesiser: Synthesiser,
@@ -42,6 +48,15 @@ pub(super) struct Counting<'a> {
     pub(super) epsilon: &'a dyn Fn(u128) -> f64,
     /// From the counts of what the source plays to those of the whole circuit.
     pub(super) scaled: &'a dyn Fn(CircuitTally) -> CircuitTally,
+}
+
+/// What is known of a source whose qubits are a device's.
+pub(super) struct OnADevice<'a> {
+    pub(super) device: &'a Device,
+    pub(super) own_qubits: usize,
+    pub(super) measured: Vec<Qubit>,
+    /// How many times longer the whole circuit is than what the source plays.
+    pub(super) repeats: f64,
 }
 
 impl Counting<'_> {
@@ -56,12 +71,27 @@ impl Counting<'_> {
         let mut near_misses = NearMisses::default();
         self.rotations.play(&mut near_misses)?;
         let logical = before.total();
-        let lowering = Lowering::new(self.target, (self.epsilon)(logical.rotations), logical)?
+        let mut lowering = Lowering::new(self.target, (self.epsilon)(logical.rotations), logical)?
             .by(self.synthesiser);
-        let (mut after, mut placement) = (before, Placement::default());
-        if self.target != Target::LOGICAL {
+        let (mut after, mut shot, mut qubits) = (before, None, lowering.shape(shape).qubits);
+        if let Some(OnADevice {
+            device,
+            own_qubits,
+            measured,
+            repeats,
+        }) = self.on_a_device
+        {
+            if device.graph.is_some() {
+                (lowering, qubits) = (lowering.on_a_graph()?, own_qubits);
+            }
+            let lowered = lowering.shape(shape);
+            let mut sinks = (Counter::new(&lowered), ShotMeter::new(device, &lowered));
+            lowering.run_into_any(source, shape, &mut sinks)?;
+            shot = Some(sinks.1.cost(repeats, measured.into_iter()));
+            after = scaled(sinks.0.counts());
+        } else if self.target != Target::LOGICAL {
             let mut counter = Counter::new(&lowering.shape(shape));
-            placement = lowering.run(source, shape, &mut counter)?;
+            lowering.run(source, shape, &mut counter)?;
             after = scaled(counter.counts());
         }
         let mut native = after.total();
@@ -72,10 +102,11 @@ impl Counting<'_> {
         }
         Ok(BilledCounts {
             steps: self.steps,
-            qubits: lowering.shape(shape).qubits,
+            blocks: 1,
+            qubits,
             measured: shape.bits(),
             lowering,
-            placement,
+            shot,
             logical,
             snapped: near_misses.within(lowering.epsilon),
             native,

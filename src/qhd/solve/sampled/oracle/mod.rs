@@ -16,6 +16,7 @@ mod landscape;
 mod sampler;
 mod sampling;
 mod scales;
+mod side_by_side;
 mod trajectory;
 mod whole_shots;
 
@@ -25,7 +26,8 @@ pub(crate) use block::{Axis, Sample, Subproblem};
 pub(crate) use circuit::{CircuitStyle, Fitting, SolveCircuit};
 pub(crate) use derivatives::Derivatives;
 pub(crate) use landscape::{HingeRow, Landscape, Position, Row};
-pub(crate) use sampler::{Sampler, Simulator};
+pub(crate) use sampler::{Measured, Sampler, Simulator};
 pub(crate) use sampling::Sampling;
 pub(crate) use scales::Scales;
+pub(crate) use side_by_side::SharedDevice;
 pub(crate) use whole_shots::{Prepared, ShotSource, WholeSampling};

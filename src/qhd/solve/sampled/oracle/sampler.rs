@@ -1,9 +1,12 @@
 //! The seam for a sampler: circuits go in, and counts come out.
 
 use super::circuit::SolveCircuit;
-use crate::circuit::device::Noise;
-use crate::circuit::gates::{GateSource, Op, Qubit, Sink};
-use crate::circuit::simulate::{EngineChoice, Histogram, NoisyCircuit, Runner, is_set};
+use crate::circuit::device::NoiseModel;
+use crate::circuit::gates::{GateSource, Op, Qubit, Shape, Sink};
+use crate::circuit::results::SentGates;
+use crate::circuit::simulate::{
+    EngineChoice, Histogram, NoisyCircuit, Parts, Runner, Simulation, is_set,
+};
 use crate::qhd::engine::{engine_for, state_of_the_registers};
 use crate::support::error::Result;
 use crate::support::memory::available_bytes;
@@ -12,13 +15,31 @@ use crate::support::random::{Random, stream};
 use rand::RngExt;
 use rayon::prelude::*;
 
+/// What came of one circuit.
+pub(crate) struct Measured {
+    pub(crate) counts: Histogram,
+    /// The gates that ran, if they are not the circuit's own.
+    pub(crate) sent: Option<SentGates>,
+}
+
+impl From<Histogram> for Measured {
+    fn from(counts: Histogram) -> Self {
+        Self { counts, sent: None }
+    }
+}
+
 pub(crate) trait Sampler: Sync {
     /// The counts of each circuit, for its own number of shots. `None` if they have yet to be run.
-    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>>;
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Measured>>>;
 
     /// How many circuits it should be given together. Fewer take less memory.
     fn circuits_at_once(&self) -> usize {
         64
+    }
+
+    /// Whether the circuits that it is given together are one job, even with no device.
+    fn takes_one_job(&self) -> bool {
+        false
     }
 }
 
@@ -26,14 +47,20 @@ pub(crate) trait Sampler: Sync {
 pub(crate) struct Simulator {
     seed: u64,
     memory: u64,
-    noise: Option<Noise>,
+    noise: Option<NoiseModel>,
 }
 
 impl Sampler for Simulator {
-    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Histogram>>> {
-        let shots = |circuit| match self.noise {
-            Some(noise) => self.noisy_shots_of(circuit, noise),
-            None => self.shots_of(circuit),
+    fn run(&self, circuits: &[SolveCircuit]) -> Result<Option<Vec<Measured>>> {
+        let shots = |circuit: &SolveCircuit| {
+            let is_plain = self.noise.is_none()
+                && (circuit.layout.placement.is_empty() || !circuit.layout.gradient.is_empty());
+            if is_plain {
+                self.shots_of(circuit)
+            } else {
+                self.shots_on_a_device(circuit)
+            }
+            .map(Measured::from)
         };
         circuits
             .par_iter()
@@ -66,7 +93,7 @@ impl GateSource for Lowered<'_> {
 }
 
 impl Simulator {
-    pub(crate) fn new(seed: u64, noise: Option<Noise>) -> Self {
+    pub(crate) fn new(seed: u64, noise: Option<NoiseModel>) -> Self {
         Self {
             seed,
             memory: available_bytes() / rayon::current_num_threads() as u64,
@@ -74,17 +101,46 @@ impl Simulator {
         }
     }
 
-    fn noisy_shots_of(&self, circuit: &SolveCircuit, noise: Noise) -> Result<Histogram> {
-        let random = stream(self.seed, "shots", circuit.number);
-        let noisy = NoisyCircuit::of_ops(&Lowered(circuit), circuit.shape(), noise)?;
-        let samples = noisy.run(
-            EngineChoice::Auto,
-            circuit.shots,
-            random,
-            self.memory,
-            &Progress::hidden(),
-        )?;
-        Ok(samples.counts)
+    /// Blocks that lie side by side on a device are simulated apart.
+    fn shots_on_a_device(&self, circuit: &SolveCircuit) -> Result<Histogram> {
+        let (random, hidden) = (
+            stream(self.seed, "shots", circuit.number),
+            Progress::hidden(),
+        );
+        let run =
+            |source: &(dyn GateSource + Sync), shape: &Shape, places: &[Qubit], random| match &self
+                .noise
+            {
+                Some(noise) => NoisyCircuit::of_ops(source, shape.clone(), noise.on(places))?.run(
+                    EngineChoice::Auto,
+                    circuit.shots,
+                    random,
+                    self.memory,
+                    &hidden,
+                ),
+                None => Simulation::of(source, shape)?.run_within(
+                    EngineChoice::Auto,
+                    circuit.shots,
+                    random,
+                    None,
+                    self.memory,
+                    &hidden,
+                ),
+            };
+        let (mut gates, shape) = (Vec::new(), circuit.shape());
+        circuit.play(&mut gates)?;
+        let is_placed = !circuit.layout.placement.is_empty();
+        let samples = match is_placed
+            .then(|| Parts::of(&gates, &shape))
+            .transpose()?
+            .flatten()
+        {
+            Some(parts) => parts.sample(random, &|part, random| {
+                run(part, &part.shape, &part.qubits(), random)
+            }),
+            None => run(&gates, &shape, &[], random),
+        };
+        Ok(samples?.counts)
     }
 
     /// Visits each basis state of the circuit's first 64 qubits, with its probability. One path serves all the shots: the only

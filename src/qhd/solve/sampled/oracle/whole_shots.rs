@@ -2,12 +2,14 @@
 
 use super::bill::Bill;
 use super::circuit::{CircuitStyle, SolveCircuit};
-use super::counts::{BilledCounts, Counting};
+use super::counts::{BilledCounts, Counting, OnADevice};
 use super::landscape::{Landscape, Position};
 use super::sampler::Sampler;
 use super::sampling::read;
 use super::trajectory::Dynamics;
-use crate::circuit::gates::Counter;
+use crate::circuit::device::Device;
+use crate::circuit::gates::{Counter, Qubit};
+use crate::circuit::route::{Routed, Thoroughness};
 use crate::model::input::EncodedProblem;
 use crate::model::problem::{Prediction, Round, Weight, WholeRun};
 use crate::qhd::compile::{CircuitOptions, QhdCircuit, Stage};
@@ -43,6 +45,7 @@ pub(crate) enum ShotSource<'a> {
 pub(crate) struct WholeSampling<'a> {
     pub(crate) source: ShotSource<'a>,
     pub(crate) style: CircuitStyle,
+    pub(crate) device: Option<&'a Device>,
     pub(crate) shots: u64,
     pub(crate) seed: u64,
     /// Whether the rounds are saved, so that their predictions are worth many trajectories.
@@ -116,8 +119,15 @@ impl WholeSampling<'_> {
                 gates as f64
             )
         } else {
-            return SolveCircuit::new(&circuit, &plan.bound, self.style, self.shots, number)
-                .map(|own| Prepared::Held(Box::new(own)));
+            return SolveCircuit::new(
+                &circuit,
+                &plan.bound,
+                self.style,
+                self.device,
+                self.shots,
+                number,
+            )
+            .map(|own| Prepared::Held(Box::new(own)));
         };
         Ok(Prepared::TooLarge(Error::input(cause).advising([
             Setting::Sampler.to("semiclassical"),
@@ -137,6 +147,17 @@ impl WholeSampling<'_> {
             .filter(|&sampled| sampled < steps && may_sample);
         let (mut counter, hidden) = (Counter::new(&circuit.shape()), Progress::hidden());
         circuit.emit(sampled, &mut counter, &hidden)?;
+        let (source, own_shape) = (circuit.source(sampled, &hidden), circuit.shape());
+        let routed = Routed::new(&source, &own_shape, self.device, Thoroughness::QUICK)?;
+        let placement = routed.placement()?;
+        let on_a_device = |device| OnADevice {
+            device,
+            own_qubits: own_shape.qubits,
+            measured: (0..own_shape.bits() as u32)
+                .map(|own| placement.end_of(Qubit(own)))
+                .collect(),
+            repeats: steps as f64 / sampled.unwrap_or(steps) as f64,
+        };
         let counts = Counting {
             before: plan.scaled(counter.counts(), sampled),
             // Arithmetic has rotations only in its first state.
@@ -144,8 +165,9 @@ impl WholeSampling<'_> {
                 Box::new(|| Box::new([Stage::FirstState].into_iter())),
                 &hidden,
             ),
-            source: &circuit.source(sampled, &hidden),
-            shape: &circuit.shape(),
+            source: &routed,
+            shape: &routed.shape,
+            on_a_device: self.device.map(on_a_device),
             steps,
             target: self.style.target,
             synthesiser: self.style.synthesiser_of(number),
@@ -190,15 +212,17 @@ impl WholeSampling<'_> {
                     return Ok(None);
                 };
                 ensemble = Some(trajectories());
-                read(circuit, &counts[0], bill)
-                    .into_iter()
-                    .map(|sample| sample.0)
-                    .collect()
+                let mut job = bill.job(self.device, false);
+                let samples = read(circuit, &counts[0], &mut job).concat();
+                job.close();
+                samples.into_iter().map(|sample| sample.0).collect()
             }
             (_, Prepared::Counted { counts, .. }) => {
                 let shots = &ensemble.insert(trajectories()).shots;
                 failed = shots.iter().filter(|shot| shot.is_none()).count() as u64;
-                bill.add_circuit(counts, self.shots, 0);
+                let mut job = bill.job(self.device, false);
+                job.add(counts, self.shots, 0);
+                job.close();
                 // Outside its registers a circuit's shots are noise, and nothing tells the loop so.
                 shots
                     .iter()

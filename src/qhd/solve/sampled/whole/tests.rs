@@ -86,6 +86,7 @@ impl Fixture {
         work(&WholeSampling {
             source,
             style,
+            device: None,
             shots: 1,
             seed: 1,
             keeps_predictions: true,

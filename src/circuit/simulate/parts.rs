@@ -1,0 +1,219 @@
+//! Splits a circuit into parts that no gate joins, so that each is simulated alone and idle qubits not at all.
+
+use super::{Histogram, Samples};
+use crate::circuit::gates::{Bit, BitRegister, GateSource, Op, Qubit, Shape, Sink};
+use crate::support::error::Result;
+use crate::support::random::{Random, seeded};
+use indexmap::{IndexMap, IndexSet};
+use petgraph::unionfind::UnionFind;
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use smallvec::SmallVec;
+
+/// Each part reads the whole circuit, so small ones are joined up to this width, and a circuit of more parts stays in one.
+const QUBITS_OF_JOINED_PARTS: usize = 6;
+const MOST_PARTS: usize = 64;
+
+/// What one reading of a circuit tells of which wires belong together. The bits follow the qubits.
+struct Links {
+    sets: UnionFind<usize>,
+    qubits: usize,
+    is_used: Vec<bool>,
+    /// The qubits that are measured into a bit of the result.
+    is_read: Vec<bool>,
+    result_bits: usize,
+    has_conditions: bool,
+    measures: bool,
+}
+
+impl Sink for Links {
+    fn push(&mut self, op: Op) {
+        match op {
+            Op::Barrier { .. } => return,
+            Op::If(_) | Op::While => self.has_conditions = true,
+            Op::Measure(qubit, bit) => {
+                self.sets.union(qubit.index(), self.qubits + bit.0 as usize);
+                self.is_read[qubit.index()] |= (bit.0 as usize) < self.result_bits;
+                self.measures = true;
+            }
+            _ => {}
+        }
+        let qubits = op.qubits();
+        for qubit in &qubits {
+            self.is_used[qubit.index()] = true;
+            self.sets.union(qubits[0].index(), qubit.index());
+        }
+    }
+
+    fn takes_loops(&self) -> bool {
+        true
+    }
+}
+
+/// The instructions on some of a circuit's qubits, with all its classical bits.
+pub(crate) struct Part<'a> {
+    source: &'a (dyn GateSource + Sync),
+    /// The circuit's qubit on each wire.
+    wires: IndexSet<Qubit>,
+    pub(crate) shape: Shape,
+    /// Whether the circuit measures nothing, so that each qubit is measured into the bit of its own number.
+    is_measured_at_the_end: bool,
+}
+
+impl Part<'_> {
+    pub(crate) fn qubits(&self) -> Vec<Qubit> {
+        self.wires.iter().copied().collect()
+    }
+
+    fn wire_of(&self, qubit: Qubit) -> Option<Qubit> {
+        self.wires
+            .get_index_of(&qubit)
+            .map(|wire| Qubit(wire as u32))
+    }
+}
+
+struct Filter<'s>(&'s Part<'s>, &'s mut dyn Sink);
+
+impl Sink for Filter<'_> {
+    fn push(&mut self, op: Op) {
+        let mut is_own = !matches!(op, Op::Barrier { .. });
+        let own = op.map_qubits(|qubit| {
+            let wire = self.0.wire_of(qubit);
+            is_own &= wire.is_some();
+            wire.unwrap_or(qubit)
+        });
+        if is_own {
+            self.1.push(own);
+        }
+    }
+
+    fn end_gate(&mut self, qubits: &[Qubit]) {
+        let own: SmallVec<[Qubit; 3]> = qubits
+            .iter()
+            .filter_map(|&qubit| self.0.wire_of(qubit))
+            .collect();
+        self.1.end_gate(&own);
+    }
+
+    fn takes_loops(&self) -> bool {
+        self.1.takes_loops()
+    }
+
+    fn status(&mut self) -> Result<()> {
+        self.1.status()
+    }
+}
+
+impl GateSource for Part<'_> {
+    fn play(&self, sink: &mut dyn Sink) -> Result<()> {
+        self.source.play(&mut Filter(self, sink))?;
+        for (wire, qubit) in (0..)
+            .zip(&self.wires)
+            .filter(|_| self.is_measured_at_the_end)
+        {
+            sink.push(Op::Measure(Qubit(wire), Bit(qubit.0)));
+        }
+        sink.status()
+    }
+}
+
+pub(crate) struct Parts<'a>(Vec<Part<'a>>);
+
+impl<'a> Parts<'a> {
+    /// `None` if the circuit is one part with no idle qubit, or cannot be split. A part that nothing reads is left out.
+    pub(crate) fn of(source: &'a (dyn GateSource + Sync), shape: &Shape) -> Result<Option<Self>> {
+        let qubits = shape.qubits;
+        let mut links = Links {
+            sets: UnionFind::new(qubits + shape.bits()),
+            qubits,
+            is_used: vec![false; qubits],
+            is_read: vec![false; qubits],
+            result_bits: shape.own_bits(),
+            has_conditions: false,
+            measures: false,
+        };
+        source.play(&mut links)?;
+        let is_measured_at_the_end =
+            !links.measures && !links.has_conditions && shape.own_qubits() == qubits;
+        let mut groups = IndexMap::<usize, Vec<Qubit>>::new();
+        for qubit in (0..qubits).filter(|&qubit| links.is_used[qubit]) {
+            let group = if links.has_conditions {
+                0
+            } else {
+                links.sets.find_mut(qubit)
+            };
+            groups.entry(group).or_default().push(Qubit(qubit as u32));
+        }
+        let mut joined: Vec<Vec<Qubit>> = Vec::new();
+        for group in groups.into_values().filter(|group| {
+            is_measured_at_the_end || group.iter().any(|qubit| links.is_read[qubit.index()])
+        }) {
+            match joined.last_mut() {
+                Some(last) if last.len() + group.len() <= QUBITS_OF_JOINED_PARTS => {
+                    last.extend(group)
+                }
+                _ => joined.push(group),
+            }
+        }
+        if joined.len() > MOST_PARTS {
+            joined = vec![joined.concat()];
+        }
+        let registers = match is_measured_at_the_end {
+            true => vec![BitRegister {
+                name: "c".into(),
+                size: qubits as u32,
+            }],
+            false => shape.registers.clone(),
+        };
+        let part = |own: Vec<Qubit>| Part {
+            source,
+            shape: Shape {
+                qubits: own.len(),
+                registers: registers.clone(),
+            },
+            wires: own.into_iter().collect(),
+            is_measured_at_the_end,
+        };
+        let gains = joined.first().is_some_and(|first| first.len() < qubits);
+        Ok(gains.then(|| Self(joined.into_iter().map(part).collect())))
+    }
+
+    /// Takes the shots of each part, and pairs them at random. No two parts set the same bit.
+    pub(crate) fn sample(
+        &self,
+        mut random: Random,
+        shots_of: &dyn Fn(&Part, Random) -> Result<Samples>,
+    ) -> Result<Samples> {
+        let mut all = shots_of(&self.0[0], seeded(random.random()))?;
+        for part in &self.0[1..] {
+            let own = shots_of(part, seeded(random.random()))?.counts;
+            let each_shot = |counts: &'_ Histogram| -> Vec<u32> {
+                (0..)
+                    .zip(counts.values())
+                    .flat_map(|(key, &count)| (0..count).map(move |_| key))
+                    .collect()
+            };
+            let mut partners = each_shot(&own);
+            partners.shuffle(&mut random);
+            let mut pairs = IndexMap::<(u32, u32), u64>::new();
+            each_shot(&all.counts)
+                .into_iter()
+                .zip(partners)
+                .for_each(|pair| *pairs.entry(pair).or_default() += 1);
+            let [first, second] =
+                [&all.counts, &own].map(|counts| counts.keys().collect::<Vec<_>>());
+            let both = |(a, b): (u32, u32)| {
+                first[a as usize]
+                    .chars()
+                    .zip(second[b as usize].chars())
+                    .map(|(a, b)| a.max(b))
+                    .collect()
+            };
+            all.counts = pairs
+                .into_iter()
+                .map(|(pair, count)| (both(pair), count))
+                .collect();
+        }
+        Ok(all)
+    }
+}
