@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Protocol, TypedDict
 
-from .device import Device
-
 Path = str | PathLike[str]
 Buses = int | Literal["all"]
 Method = Literal["ladder", "parity", "lookup", "arithmetic", "pure-arithmetic"]
@@ -19,6 +17,12 @@ SamplerFunction = Callable[[list[Any], int], Any]
 
 class QiskitSampler(Protocol):
     def run(self, pubs: Any, *, shots: int | None = None) -> Any: ...
+
+
+class Device(Protocol):
+    """An `alqhd.Device`."""
+
+    def profile(self) -> str: ...
 
 
 class DeviceOptions(TypedDict, total=False):

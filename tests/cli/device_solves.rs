@@ -23,6 +23,12 @@ fn two_buses_are_solved_under_a_chips_noise_and_many_shots_take_fewer_jobs() {
     assert!(2.0 * number(&many["cost"]["jobs"]) < number(&few["cost"]["jobs"]));
     let apart = folder.json("solve two-bus --sampler circuit");
     assert_eq!(apart["cost"]["jobs"], apart["cost"]["circuits"]);
+
+    // With no noise and no graph, blocks that lie side by side are as good as they are apart.
+    let together = folder
+        .with("d.toml", "qubits = 20")
+        .json("solve two-bus --device d.toml");
+    assert!(number(&together["cost"]["jobs"]) < 1.5 * number(&apart["cost"]["batches"]));
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn a_graph_that_is_too_small_disconnected_or_malformed_is_refused() {
         ),
         (
             "qubits = 4\nedges = [[0, 1],\n [1, 4]]",
-            "d.toml:3:6: this is not one of the device's qubits",
+            "line 3, column 6: this is not one of the device's qubits",
         ),
         ("edges = [[0, 1, 2]]", "a pair of qubits"),
         ("edges = [[1, 1]]", "joins qubit 1 to itself"),

@@ -102,7 +102,7 @@ impl Device {
     /// A built-in device, `line:N`, `grid:RxC`, a profile in a file, or a profile's own text, which has a line break.
     pub(crate) fn named(name: &str, purpose: Purpose) -> Result<Self> {
         if name.contains('\n') {
-            return Self::read(&Text::new("the device", name), purpose);
+            return Self::read(&Text::new("given profile", name), purpose);
         }
         match built_in::device(name, purpose)? {
             Some(device) => Ok(Self {

@@ -6,15 +6,20 @@
 use super::restore::restore;
 use super::tree::{Basis, Cnot, MOST_WIRES, Mask, Tree};
 use crate::support::context::checkpoint;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 /// A distance is under 32, and is held as this many planes of bits.
 const PLANES: usize = 5;
 
-/// What a parity gains as its distance falls from 1, 2, ... 7, and from any more than that. The nearest count most. These were
-/// tuned on the potentials of two buses, where other falls from 0.3 to 0.7 a step changed a walk by under a tenth.
-const GAINS: [i32; 7] = [4000, 522, 266, 138, 74, 42, 26];
+/// What a parity gains as its distance falls from 2, 3, ... 7, and from any more than that. The nearest count most. These were
+/// tuned on the potentials of two buses, where falls of 0.3 to 0.7 a step changed a walk by under a tenth.
+const GAINS: [i32; 6] = [522, 266, 138, 74, 42, 26];
 const GAIN_FROM_AFAR: i32 = 10;
+
+/// What a visit gains. Walks differ by a few percent from one of these to the next, with no trend, so a wide beam tries them all.
+const GAINS_OF_A_VISIT: [i32; 4] = [4000, 1500, 8000, 16_000];
+const WIDE_BEAM: usize = 128;
 
 /// A search that visits nothing for so many CNOTs goes straight to the nearest parity.
 const PATIENCE: usize = 2 * MOST_WIRES;
@@ -54,6 +59,8 @@ struct State {
 struct Search<'a> {
     tree: &'a Tree<'a>,
     cnots: Vec<Cnot>,
+    /// What a parity gains as its distance falls from 1, 2, ... 8.
+    gains: [i32; GAINS.len() + 2],
     /// Each CNOT that a state has taken, with the one before it.
     history: Vec<(Cnot, Option<usize>)>,
 }
@@ -108,7 +115,7 @@ impl Search<'_> {
 
     /// What each of `self.cnots` would gain.
     #[inline(always)]
-    fn gains(&self, state: &State) -> [i32; 2 * MOST_WIRES] {
+    fn gains_of_each_cnot(&self, state: &State) -> [i32; 2 * MOST_WIRES] {
         let parents = self.tree.parents;
         let mut gains = [0; 2 * MOST_WIRES];
         for word in state.words.iter().filter(|word| word.unvisited != 0) {
@@ -119,8 +126,8 @@ impl Search<'_> {
                 twice[parents[wire]] |= below[parents[wire]] & own;
                 below[parents[wire]] |= own;
             }
-            let mut levels = [0; GAINS.len()];
-            (0..GAINS.len()).for_each(|level| levels[level] = word.at_distance(level + 1));
+            let mut levels = [0; GAINS.len() + 1];
+            (0..levels.len()).for_each(|level| levels[level] = word.at_distance(level + 1));
             let far = word.unvisited & (word.distances[3] | word.distances[4]);
             for (wire, &parent) in parents.iter().enumerate().skip(1) {
                 let above = outside[parent]
@@ -135,8 +142,8 @@ impl Search<'_> {
                     let count = |parities: u64| parities.count_ones() as i32;
                     let mut gain = GAIN_FROM_AFAR * (count(down & far) - count(up & far));
                     for (level, &own) in levels.iter().enumerate() {
-                        gain += GAINS[level] * count(down & own)
-                            - GAINS.get(level + 1).unwrap_or(&GAIN_FROM_AFAR) * count(up & own);
+                        gain += self.gains[level] * count(down & own)
+                            - self.gains[level + 1] * count(up & own);
                     }
                     gains[place] += gain;
                 }
@@ -176,7 +183,7 @@ impl Search<'_> {
     ) -> Vec<State> {
         let mut moves = Vec::with_capacity(beam.len() * self.cnots.len());
         for (from, state) in beam.iter().enumerate() {
-            let gains = self.gains(state);
+            let gains = self.gains_of_each_cnot(state);
             moves.extend((0..self.cnots.len()).map(|place| {
                 (
                     -(state.score + i64::from(gains[place])),
@@ -255,7 +262,30 @@ impl Search<'_> {
 impl Walk {
     /// A walk from the basis in which wire k holds qubit k. The search keeps `width` states at a time.
     pub(super) fn through(tree: &Tree, parities: &[Mask], ending: Ending, width: usize) -> Self {
+        if width < WIDE_BEAM {
+            return Self::searched(tree, parities, ending, width, GAINS_OF_A_VISIT[0]);
+        }
+        let each = GAINS_OF_A_VISIT
+            .par_iter()
+            .map(|&gain| Self::searched(tree, parities, ending, width / 2, gain));
+        each.collect::<Vec<_>>()
+            .into_iter()
+            .min_by_key(|walk| walk.cnots.len())
+            .expect("there are gains to try")
+    }
+
+    fn searched(
+        tree: &Tree,
+        parities: &[Mask],
+        ending: Ending,
+        width: usize,
+        gain_of_a_visit: i32,
+    ) -> Self {
+        let mut gains = [GAIN_FROM_AFAR; GAINS.len() + 2];
+        gains[0] = gain_of_a_visit;
+        gains[1..=GAINS.len()].copy_from_slice(&GAINS);
         let mut search = Search {
+            gains,
             tree,
             cnots: tree.cnots(),
             history: Vec::new(),

@@ -144,8 +144,12 @@ impl<'a> Parts<'a> {
             };
             groups.entry(group).or_default().push(Qubit(qubit as u32));
         }
+        // The qubits that no gate joins to another stay together, as one part.
+        let (alone, mut groups): (Vec<_>, Vec<_>) =
+            groups.into_values().partition(|group| group.len() == 1);
+        groups.extend((!alone.is_empty()).then(|| alone.concat()));
         let mut joined: Vec<Vec<Qubit>> = Vec::new();
-        for group in groups.into_values().filter(|group| {
+        for group in groups.into_iter().filter(|group| {
             is_measured_at_the_end || group.iter().any(|qubit| links.is_read[qubit.index()])
         }) {
             match joined.last_mut() {

@@ -192,7 +192,7 @@ fn style(
     let method = request.method.unwrap_or(Method::DEFAULT);
     if noise.is_some() && method.has_gradient() {
         return Err(Error::usage(
-            "the lookup is for machines with error correction; drop --noise, or use `--method parity`",
+            "the lookup is for machines with error correction; drop --noise or a --device with errors, or use `--method parity`",
         ));
     }
     if method.is_arithmetic() {

@@ -42,7 +42,12 @@ impl CircuitPlan<'_> {
                 },
             )?;
             let circuit = plan.circuit(settings)?;
-            let cost = plan.instance(circuit.as_ref(), settings, workload, &Progress::hidden())?;
+            let cost = plan.instance(
+                circuit.as_ref(),
+                settings,
+                workload.routing(),
+                &Progress::hidden(),
+            )?;
             Ok(DropPoint {
                 drop,
                 dropped: cost.dropped(),

@@ -51,7 +51,7 @@ pub(crate) fn estimate(
         .filter_map(|(plan, circuit)| Some(plan.work(circuit.as_ref()?, settings)));
     let progress = Progress::new("counting", work.sum());
     let instance = |(plan, circuit): (&CircuitPlan, &Option<QhdCircuit>)| {
-        plan.instance(circuit.as_ref(), settings, workload, &progress)
+        plan.instance(circuit.as_ref(), settings, workload.routing(), &progress)
     };
     let mut instances: Vec<_> = plans
         .par_iter()

@@ -1,8 +1,8 @@
 //! Counts one problem by one method.
 
 use super::cost::{CircuitCost, Ratios, Split, Unrouted};
+use super::settings::{CountSettings, Routing};
 use super::t_count::TCount;
-use super::{CountSettings, Workload};
 use crate::circuit::device::{Device, ShotCost, ShotMeter};
 use crate::circuit::gates::{CircuitTally, Counter, Qubit, Tally};
 use crate::circuit::physical::{LogicalCounts, Pager, Paging};
@@ -251,8 +251,7 @@ impl<'a> CircuitPlan<'a> {
         circuit: &QhdCircuit,
         total: Tally,
         settings: CountSettings,
-        device: &Device,
-        noise: &Device,
+        Routing { device, noise }: Routing,
     ) -> Result<(CircuitTally, ShotCost)> {
         let (sampled, progress) = (
             self.sampled_steps(settings),
@@ -279,7 +278,7 @@ impl<'a> CircuitPlan<'a> {
         &self,
         circuit: Option<&QhdCircuit>,
         settings: CountSettings,
-        workload: &Workload,
+        routing: Option<Routing>,
         progress: &Progress,
     ) -> Result<CircuitCost> {
         let sampled = self.sampled_steps(settings);
@@ -294,20 +293,8 @@ impl<'a> CircuitPlan<'a> {
             self.lowered(own, total, settings, progress)
         })?;
         let free = native.unwrap_or(logical);
-        let on_the_device = |(circuit, device)| {
-            self.routed(
-                circuit,
-                total,
-                settings,
-                device,
-                workload.noise.as_ref().unwrap_or(device),
-            )
-        };
-        let (routed, shot) = circuit
-            .zip(workload.device.as_ref())
-            .map(on_the_device)
-            .transpose()?
-            .unzip();
+        let on_the_device = |(circuit, routing)| self.routed(circuit, total, settings, routing);
+        let (routed, shot) = circuit.zip(routing).map(on_the_device).transpose()?.unzip();
         let native = routed.unwrap_or(free);
         if settings.writes_what_it_expects() {
             exact = Some(Added::between(&logical, &native));

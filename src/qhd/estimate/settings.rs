@@ -1,6 +1,7 @@
 //! How a circuit is counted: in which gates, and how closely.
 
 use super::DEFAULT_SAMPLES;
+use crate::circuit::device::Device;
 use crate::circuit::synthesis::{Synthesis, Synthesiser};
 use crate::circuit::target::Target;
 
@@ -48,4 +49,11 @@ impl CountSettings {
             .chain((self.exact || self.target.is_synthesised()).then_some(Target::FAULT_TOLERANT))
             .collect()
     }
+}
+
+/// The device that a circuit is routed onto, and the profile whose errors it suffers there.
+#[derive(Clone, Copy)]
+pub(crate) struct Routing<'a> {
+    pub(super) device: &'a Device,
+    pub(super) noise: &'a Device,
 }

@@ -1,6 +1,7 @@
 //! From one circuit's counts to a whole solve, and to a machine.
 
 use super::cost::WholeSolve;
+use super::settings::Routing;
 use super::{CircuitCost, CircuitPlan};
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
 use crate::circuit::physical::{Design, LogicalCounts, Program, architecture};
@@ -40,6 +41,13 @@ impl Default for Workload {
 }
 
 impl Workload {
+    pub(super) fn routing(&self) -> Option<Routing<'_>> {
+        self.device.as_ref().map(|device| Routing {
+            device,
+            noise: self.noise.as_ref().unwrap_or(device),
+        })
+    }
+
     pub(crate) fn circuits(&self) -> u128 {
         u128::from(self.zoom) * u128::from(self.rounds) * u128::from(self.shots)
     }

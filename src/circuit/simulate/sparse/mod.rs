@@ -31,6 +31,8 @@ pub(crate) struct Sparse {
     owed: Vec<Option<Matrix<2>>>,
     /// The qubits whose gates have lately spread the state out.
     spread: Vec<Qubit>,
+    /// The control and the target of the last CNOT among the moves.
+    last_cnot: Option<[Qubit; 2]>,
     global_phase: Turns,
     /// An amplitude or matrix entry this small, for its surroundings, is dropped.
     tolerance: f64,
@@ -53,6 +55,7 @@ impl Sparse {
             moves: Vec::new(),
             owed: vec![None; qubits],
             spread: Vec::new(),
+            last_cnot: None,
             global_phase: Turns::default(),
             tolerance,
             discarded: 0.0,
@@ -83,7 +86,23 @@ impl Sparse {
         self.states.rewrite(change);
     }
 
+    /// Two opposite CNOTs in a row, as in a swap, carry a qubit's spread over to the other.
+    fn follow_the_spread(&mut self, control: Qubit, target: Qubit) {
+        if self.last_cnot.replace([control, target]) == Some([target, control]) {
+            match [control, target].map(|qubit| self.spread.contains(&qubit)) {
+                [true, false] => self.spread.push(target),
+                [false, true] => self.spread.push(control),
+                _ => {}
+            }
+        }
+    }
+
     fn add_move(&mut self, step: Move) {
+        if let Move::Toffoli(control, other, target) = step
+            && control == other
+        {
+            self.follow_the_spread(control, target);
+        }
         if !matches!(step, Move::Phase(_, _, turns) if turns == Turns::default()) {
             self.moves.push(step);
             self.spend(if matches!(step, Move::Phase(..)) {

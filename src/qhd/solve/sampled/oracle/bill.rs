@@ -48,7 +48,7 @@ pub struct Cost {
     #[serde(default)]
     pub blocks: u64,
     /// What the jobs cost at the device's prices, if it gives any.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub money: Option<f64>,
 }
 
