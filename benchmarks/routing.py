@@ -46,9 +46,9 @@ def by_qiskit(path: Path, graph: str) -> Any:
 
 
 def by_pytket(path: Path, graph: str) -> int:
-    circuit = pytket.qasm.circuit_from_qasm(path)
-    pytket.passes.DefaultMappingPass(Architecture(edges_of(graph))).apply(circuit)
-    pytket.passes.DecomposeSwapsToCXs(Architecture(edges_of(graph))).apply(circuit)
+    circuit, architecture = pytket.qasm.circuit_from_qasm(path), Architecture(edges_of(graph))
+    pytket.passes.DefaultMappingPass(architecture).apply(circuit)
+    pytket.passes.DecomposeSwapsToCXs(architecture).apply(circuit)
     pytket.passes.RemoveRedundancies().apply(circuit)
     return int(circuit.n_2qb_gates())
 
@@ -133,16 +133,15 @@ def heron() -> None:
     from qiskit_ibm_runtime.fake_provider import FakeFez
 
     problem, backend = package.Problem.open("two-bus"), FakeFez()
+    device = package.Device.from_qiskit(backend)
     header("samples", *SUMMARY)
-    for shots in (100,):
-        reports, controls = [], []
-        for seed in range(1, 6):
-            sampler = SamplerV2(backend, options={"simulator": {"seed_simulator": seed}})
-            device = package.Device.from_qiskit(backend)
-            reports.append(problem.solve(sampler=sampler, device=device, shots=shots, seed=seed).to_dict())
-            controls.append(problem.solve(sampler="uniform", device=device, shots=shots, seed=seed).to_dict())
-        row(f"FakeFez, {shots} shots", *summary(reports, 123.0638))
-        row(f"uniform, {shots} shots", *summary(controls, 123.0638))
+    reports, controls = [], []
+    for seed in range(1, 6):
+        sampler = SamplerV2(backend, options={"simulator": {"seed_simulator": seed}})
+        reports.append(problem.solve(sampler=sampler, shots=100, seed=seed).to_dict())
+        controls.append(problem.solve(sampler="uniform", device=device, shots=100, seed=seed).to_dict())
+    row("FakeFez", *summary(reports, 123.0638))
+    row("uniform", *summary(controls, 123.0638))
 
 
 TABLES = {table.__name__: table for table in (structure, texas, circuits, jobs, heron)}

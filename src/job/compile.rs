@@ -182,6 +182,7 @@ impl CompileRequest {
             plan.bound.epsilon(plan.options.accuracy, most.rotations),
             synthesiser.synthesis,
         )
+        .on(device.as_ref(), most)
         .check(
             self.destination.force,
             output.free_bytes(),

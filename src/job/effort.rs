@@ -1,6 +1,7 @@
 //! Sizes a job up before it starts, and refuses one that would take hours or fill the disk. The
 //! rates are round figures for two cores; they decide only whether the user is asked.
 
+use crate::circuit::device::Device;
 use crate::circuit::gates::Tally;
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::Target;
@@ -49,11 +50,17 @@ impl Effort {
         Self { seconds, bytes }
     }
 
-    /// The effort of putting these gates on a coupling graph.
-    pub(super) fn of_routing(gates: Tally) -> Self {
+    /// The same effort, and that of routing these gates if the device has a coupling graph.
+    pub(super) fn on(self, device: Option<&Device>, gates: Tally) -> Self {
+        let is_routed = device.is_some_and(|own| own.graph.is_some());
+        let routing = if is_routed {
+            gates.lowered_two_qubit() as f64 / 3e4
+        } else {
+            0.0
+        };
         Self {
-            seconds: gates.lowered_two_qubit() as f64 / 2e5,
-            bytes: 0.0,
+            seconds: self.seconds + routing,
+            ..self
         }
     }
 

@@ -7,6 +7,7 @@ use super::opened::Loaded;
 use super::{
     EvolutionOptions, MachineOptions, ModelOptions, ShardReport, keywords, record, shard_report,
 };
+use crate::circuit::device::Device;
 use crate::circuit::physical::{Design, Pager, Storage};
 use crate::circuit::synthesis::Synthesiser;
 use crate::circuit::target::Target;
@@ -309,7 +310,12 @@ impl EstimateRequest {
         );
     }
 
-    fn check_effort(&self, settings: CountSettings, plans: &[CircuitPlan]) -> Result<()> {
+    fn check_effort(
+        &self,
+        settings: CountSettings,
+        plans: &[CircuitPlan],
+        device: Option<&Device>,
+    ) -> Result<()> {
         if settings.bound || self.has_shards() {
             return Ok(());
         }
@@ -323,21 +329,15 @@ impl EstimateRequest {
             )
             .seconds
         };
-        let routing = |plan: &CircuitPlan| {
-            self.machine
-                .device
-                .as_ref()
-                .map_or(0.0, |_| Effort::of_routing(plan.walked(settings)).seconds)
-        };
         let seconds = plans
             .iter()
             .flat_map(|plan| passes.iter().map(|&pass| pass_seconds(plan, pass)))
-            .chain(plans.iter().map(routing))
             .sum();
         Effort {
             seconds,
             bytes: 0.0,
         }
+        .on(device, plans.iter().map(|plan| plan.walked(settings)).sum())
         .check(self.force, None, "use --bound for an answer at once")
     }
 
@@ -367,7 +367,7 @@ impl EstimateRequest {
             )?;
         }
         self.warn_of_idle_flags(settings, &plans);
-        self.check_effort(settings, &plans)?;
+        self.check_effort(settings, &plans, workload.device.as_ref())?;
         let mut folder = self
             .out
             .as_deref()

@@ -177,7 +177,7 @@ impl TranspileRequest {
         }
         let lowering = Lowering::sharing(target, accuracy, tally)?.by(synthesiser);
         let effort = Effort::of_writing(tally, target, lowering.epsilon, synthesiser.synthesis);
-        effort.check(
+        effort.on(device, tally).check(
             self.destination.force,
             output.free_bytes(),
             "split the circuit",

@@ -260,8 +260,14 @@ pub(super) fn solve(
             let each = device
                 .as_ref()
                 .map_or(UNIFORM_SHOTS, |_| settings.sweep.shots.max(UNIFORM_SHOTS));
-            let of_blocks = bill.cost.shots * bill.cost.blocks / bill.cost.circuits.max(1);
-            control(opened, input, settings, &uniform, each, of_blocks)
+            control(
+                opened,
+                input,
+                settings,
+                &uniform,
+                each,
+                bill.cost.block_shots,
+            )
         })
         .transpose()?;
     let newton = (has_ended && (is_compared || !request.baseline.is_empty()))

@@ -291,8 +291,9 @@ impl SolveReport {
         });
         let side_by_side = match self.cost.blocks > circuits {
             true => format!(
-                " Those circuits held {} side by side.",
-                counted(self.cost.blocks, "block")
+                " Those circuits held {} side by side, which got {} of their own.",
+                counted(self.cost.blocks, "block"),
+                counted(self.cost.block_shots, "shot")
             ),
             false => String::new(),
         };

@@ -147,9 +147,9 @@ impl SolveReport {
             label(self.sampler),
             0,
             Style::Line,
-            points(&self.trace, self.cost.shots, self.own_answer()),
+            points(&self.trace, self.cost.block_shots, self.own_answer()),
         )];
-        let mut most_shots = self.cost.shots;
+        let mut most_shots = self.cost.block_shots;
         if let Some(control) = &self.control {
             let shots = control.shots.unwrap_or(0);
             series.push(Series::new(

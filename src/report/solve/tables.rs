@@ -20,6 +20,11 @@ impl SolveReport {
                 Some(cost.blocks).filter(|&blocks| blocks != cost.circuits),
                 None,
             ),
+            (
+                "shots of a block, as the control counts",
+                Some(cost.block_shots).filter(|&shots| shots != cost.shots),
+                None,
+            ),
             ("qubits", None, Some(largest.qubits)),
             ("Trotter steps", Some(cost.steps), Some(largest.steps)),
             (

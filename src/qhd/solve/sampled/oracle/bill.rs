@@ -47,6 +47,9 @@ pub struct Cost {
     /// The blocks that were sampled. On a device, one circuit holds several side by side.
     #[serde(default)]
     pub blocks: u64,
+    /// The shots of those blocks. A control's shots compare with these.
+    #[serde(default)]
+    pub block_shots: u64,
     /// What the jobs cost at the device's prices, if it gives any.
     #[serde(default)]
     pub money: Option<f64>,
@@ -113,11 +116,13 @@ pub(crate) struct Bill {
     most_results: u64,
     depth: u64,
     most_toffolis: u64,
-    /// The circuits that shared a job with an earlier one, and the blocks that shared a circuit.
+    /// The circuits that shared a job with an earlier one, the blocks that shared a circuit, and those blocks' shots.
     #[serde(default)]
     circuits_that_shared: u64,
     #[serde(default)]
     blocks_that_shared: u64,
+    #[serde(default)]
+    shots_that_shared: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     on_the_device: Option<DeviceTotals>,
 }
@@ -143,6 +148,7 @@ impl Job<'_> {
     pub(super) fn add(&mut self, circuit: &BilledCounts, shots: u64, discarded: u64) {
         self.bill.add_circuit(circuit, shots, discarded);
         self.bill.blocks_that_shared += circuit.blocks - 1;
+        self.bill.shots_that_shared += shots * (circuit.blocks - 1);
         self.bill.circuits_that_shared += u64::from(self.is_shared && self.circuits > 0);
         self.circuits += 1;
         if let Some(shot) = circuit.shot {
@@ -247,8 +253,9 @@ impl Bill {
         self.cost.circuits
     }
 
+    /// The shots of each block, summed.
     pub(crate) fn shots(&self) -> u64 {
-        self.cost.shots
+        self.cost.shots + self.shots_that_shared
     }
 
     pub(super) fn job<'a>(&'a mut self, device: Option<&'a Device>, is_one_job: bool) -> Job<'a> {
@@ -373,6 +380,7 @@ impl Bill {
                 } else {
                     0
                 },
+                block_shots: self.shots(),
                 blocks: self.cost.circuits + self.blocks_that_shared,
                 ..self.cost
             },

@@ -52,12 +52,13 @@ impl CircuitStyle {
     ) -> Result<BilledCounts> {
         let mut counter = Counter::new(shape);
         counter.push_all(ops.iter().copied());
+        let measured = || Ok(layout.measured_qubits().into_iter().collect());
         let on_a_device = |device| {
             let used: FxHashSet<_> = ops.iter().flat_map(|op| op.qubits()).collect();
             OnADevice {
                 device,
                 own_qubits: used.len(),
-                measured: layout.measured_qubits().into_iter().collect(),
+                measured: &measured,
                 repeats: 1.0,
             }
         };

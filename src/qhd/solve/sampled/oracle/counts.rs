@@ -54,7 +54,8 @@ pub(super) struct Counting<'a> {
 pub(super) struct OnADevice<'a> {
     pub(super) device: &'a Device,
     pub(super) own_qubits: usize,
-    pub(super) measured: Vec<Qubit>,
+    /// The qubits that are measured. A circuit that streams knows them once it has been played.
+    pub(super) measured: &'a dyn Fn() -> Result<Vec<Qubit>>,
     /// How many times longer the whole circuit is than what the source plays.
     pub(super) repeats: f64,
 }
@@ -87,7 +88,7 @@ impl Counting<'_> {
             let lowered = lowering.shape(shape);
             let mut sinks = (Counter::new(&lowered), ShotMeter::new(device, &lowered));
             lowering.run_into_any(source, shape, &mut sinks)?;
-            shot = Some(sinks.1.cost(repeats, measured.into_iter()));
+            shot = Some(sinks.1.cost(repeats, measured()?.into_iter()));
             after = scaled(sinks.0.counts());
         } else if self.target != Target::LOGICAL {
             let mut counter = Counter::new(&lowering.shape(shape));

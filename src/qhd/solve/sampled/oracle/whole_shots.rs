@@ -8,7 +8,7 @@ use super::sampler::Sampler;
 use super::sampling::read;
 use super::trajectory::Dynamics;
 use crate::circuit::device::Device;
-use crate::circuit::gates::{Counter, Qubit};
+use crate::circuit::gates::Counter;
 use crate::circuit::route::{Routed, Thoroughness};
 use crate::model::input::EncodedProblem;
 use crate::model::problem::{Prediction, Round, Weight, WholeRun};
@@ -149,13 +149,11 @@ impl WholeSampling<'_> {
         circuit.emit(sampled, &mut counter, &hidden)?;
         let (source, own_shape) = (circuit.source(sampled, &hidden), circuit.shape());
         let routed = Routed::new(&source, &own_shape, self.device, Thoroughness::QUICK)?;
-        let placement = routed.placement()?;
+        let measured = || Ok(routed.placement()?.last[..own_shape.bits()].to_vec());
         let on_a_device = |device| OnADevice {
             device,
             own_qubits: own_shape.qubits,
-            measured: (0..own_shape.bits() as u32)
-                .map(|own| placement.end_of(Qubit(own)))
-                .collect(),
+            measured: &measured,
             repeats: steps as f64 / sampled.unwrap_or(steps) as f64,
         };
         let counts = Counting {
