@@ -294,6 +294,8 @@ fn lists_and_small_files() {
     ];
     let seeds = [
         &stored[..],
+        &["qubits = 5\nedges = [[0, 1], [1, 2], [2, 3], [3, 4], [4, 0]]\ndead_qubits = [2]\ndead_edges = [[0, 1]]\ntarget = 'cz'\n\
+           two_qubit_errors = [0.01, 0, 0.02, 0.5, 0.01]\nmeasurement_errors = [0, 0, 0.1, 0, 0]\nleast_shots = 100\nprice_per_job = 2\n"],
         &["1\n# note\n 2\n", "pi/128\n-0.5e-3 % note\n2*cos(1)^2\n"],
     ]
     .concat();
