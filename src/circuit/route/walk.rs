@@ -157,7 +157,7 @@ impl Search<'_> {
         let past_the_control = self.tree.side(cnot.control, cnot.target) ^ 1 << cnot.control;
         for word in state.words.iter_mut().filter(|word| word.unvisited != 0) {
             let beyond = (0..MOST_WIRES).fold(0, |all, wire| {
-                all | word.coordinates[wire] * u64::from(past_the_control >> wire & 1)
+                all | (word.coordinates[wire] * u64::from(past_the_control >> wire & 1))
             });
             let (nearer, mut carry) = (word.nearer(cnot, beyond), word.coordinates[cnot.target]);
             word.coordinates[cnot.control] ^= carry;
