@@ -5,7 +5,7 @@ use crate::program::{Folder, number};
 use serde_json::{Value, json};
 
 const PRICES: &str = "least_shots = 100\nprice_per_job = 0.3\nprice_per_shot = 0.001\nprice_per_one_qubit_gate = 1e-6
-price_per_two_qubit_gate = 1e-4\nleast_price_per_job = 2\n";
+price_per_two_qubit_gate = 1e-4\nleast_price_per_job = 10\n";
 
 #[test]
 fn two_buses_are_solved_under_a_chips_noise_and_many_shots_take_fewer_jobs() {
@@ -75,7 +75,7 @@ fn the_bill_is_that_of_the_files_that_were_handed_out() {
         (cheapest, dearest, money, jobs) = (
             cheapest.min(price),
             dearest.max(price),
-            money + price.max(2.0),
+            money + price.max(10.0),
             jobs + 1,
         );
         run_pending(&folder, &report);
@@ -90,7 +90,7 @@ fn the_bill_is_that_of_the_files_that_were_handed_out() {
     );
     assert!(cost["jobs"] == jobs && number(&cost["circuits"]) > f64::from(jobs));
     assert!(
-        cheapest < 2.0 && 2.0 < dearest && (number(&cost["money"]) - money).abs() < 1e-9 * money,
+        cheapest < 10.0 && 10.0 < dearest && (number(&cost["money"]) - money).abs() < 1e-9 * money,
         "{cheapest} {dearest} {money}"
     );
 }
