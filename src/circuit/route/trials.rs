@@ -23,6 +23,9 @@ const MOST_HELD: usize = 1 << 18;
 /// A placement is improved on no more than the first so many two-qubit gates, since later ones hardly depend on it.
 const GATES_THAT_PLACE: usize = 2000;
 
+/// A wider circuit takes more swaps for each gate, and so gets fewer trials.
+const USUAL_QUBITS: usize = 12;
+
 /// The trials start from so many of the best patches.
 const MOST_PATCHES: usize = 32;
 
@@ -222,7 +225,8 @@ impl<'a> Trials<'a> {
     ) -> Result<Trial> {
         let (count, skeleton) = plain.map_or((0, Vec::new()), |own| {
             (
-                (self.thoroughness.work / own.size.max(1)).clamp(2, self.thoroughness.most_trials),
+                (self.thoroughness.work / (own.size * self.qubits.div_ceil(USUAL_QUBITS)).max(1))
+                    .clamp(2, self.thoroughness.most_trials),
                 own.skeleton(),
             )
         });
