@@ -284,7 +284,7 @@ fn circuits() {
     );
 }
 
-/// Bus lists, angle lists, layouts, saved rounds and hardware profiles. Each text goes to all five.
+/// Bus lists, angle lists, layouts, saved rounds and hardware profiles. Each text goes to every reader.
 #[test]
 fn lists_and_small_files() {
     let stored = [
@@ -327,8 +327,8 @@ fn lists_and_small_files() {
                 Round::read(&text)
                     .and_then(|round| Penalty::of_round(&text.name, round))
                     .map(drop),
-                Device::read(&text, Purpose::Compiling)
-                    .and_then(|_| Device::read(&text, Purpose::Correction))
+                Device::read(&text, Purpose::Compiling).map(drop),
+                Device::read(&text, Purpose::Correction)
                     .and_then(|device| {
                         let gates = Tally {
                             t: 1 << 40,
