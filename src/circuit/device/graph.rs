@@ -153,7 +153,7 @@ impl CouplingGraph {
         patch
     }
 
-    /// Its connected parts, the largest first.
+    /// The graph's connected parts, the largest first.
     pub(crate) fn components(&self) -> Vec<Vec<Node>> {
         let mut is_seen = vec![false; self.size()];
         let mut components = Vec::new();

@@ -71,10 +71,10 @@ pub(crate) struct Device {
     /// Sentences on where its figures come from, and which are assumed.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub(crate) source: String,
-    /// Its qubits, dead ones included, unless it has as many as any circuit needs.
+    /// The device's qubits, dead ones included, unless it has as many as any circuit needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) qubits: Option<usize>,
-    /// Its live qubits that are connected, unless any two qubits can meet and all are alike.
+    /// The device's live qubits that are connected, unless any two qubits can meet and all are alike.
     #[serde(skip)]
     pub(crate) graph: Option<Arc<CouplingGraph>>,
     #[serde(skip)]

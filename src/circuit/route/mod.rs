@@ -75,7 +75,7 @@ enum Way {
     /// Any two qubits can meet.
     InPlace,
     Held(Vec<Op>),
-    /// It is routed again each time that it is played, from these nodes.
+    /// The circuit is routed again each time that it is played, from these nodes.
     Streamed(Arc<CouplingGraph>, Vec<Node>),
 }
 

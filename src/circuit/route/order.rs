@@ -19,7 +19,7 @@ pub(super) struct Task {
     pub(super) guard: Range<usize>,
     /// The qubits of a two-qubit gate, and its place among each one's two-qubit gates.
     pub(super) pair: Option<[(Qubit, usize); 2]>,
-    /// Its group on each of its wires.
+    /// The instruction's group on each of its wires.
     pub(super) groups: SmallVec<[usize; 2]>,
     /// How many of those groups wait for an earlier one.
     pub(super) blockers: u32,

@@ -20,7 +20,7 @@ pub(super) struct Router<'a> {
     parities: ParityRouter,
     heuristic: Heuristic,
     random: Random,
-    /// It takes instructions whose qubits are nodes.
+    /// The next stage, which takes instructions whose qubits are nodes.
     next: &'a mut dyn FnMut(Vec<Op>) -> Result<()>,
     status: Result<()>,
 }

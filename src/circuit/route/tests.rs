@@ -56,7 +56,7 @@ fn spread_out(state: &[Complex64], places: &[Qubit], qubits: usize) -> Vec<Compl
     wide
 }
 
-/// It gives a router its sets, and has no gates to give in their place.
+/// A source that gives a router its sets of parities, and has no gates to give in their place.
 struct Sets(Vec<Parities>);
 
 impl GateSource for Sets {

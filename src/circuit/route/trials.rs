@@ -38,7 +38,7 @@ enum Piece {
 pub(super) struct Recording {
     pieces: Vec<Piece>,
     takes_parities: bool,
-    /// Its instructions, with each rotation of a set as one.
+    /// The number of recorded instructions, with each rotation of a set as one.
     size: usize,
 }
 
@@ -114,7 +114,7 @@ impl Recording {
         })
     }
 
-    /// Its first two-qubit gates.
+    /// The recording's first two-qubit gates.
     pub(super) fn skeleton(&self) -> Vec<Op> {
         self.ops()
             .filter(|op| op.qubits().len() == 2)

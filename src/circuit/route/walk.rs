@@ -52,7 +52,7 @@ struct State {
     basis: Basis,
     left: usize,
     score: i64,
-    /// Its last CNOT in the search's history.
+    /// Where this walk's last CNOT stands in the search's history.
     last: Option<usize>,
 }
 

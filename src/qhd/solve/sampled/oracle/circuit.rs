@@ -129,7 +129,7 @@ pub(crate) struct SolveCircuit {
     pub(crate) layout: Layout,
     /// The layout of each block that it holds side by side, whose bits follow each other. It is empty if it is one block.
     pub(super) blocks: Vec<Layout>,
-    /// Its instructions on its device's qubits, before they are lowered to the target.
+    /// The circuit's instructions on its device's qubits, before they are lowered to the target.
     pub(super) ops: Vec<Op>,
     pub(super) shape: Shape,
     pub(crate) counts: BilledCounts,
