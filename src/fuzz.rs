@@ -5,7 +5,7 @@
 
 use crate::circuit::device::{Device, Purpose};
 use crate::circuit::gates::Tally;
-use crate::circuit::physical::{Design, LogicalCounts, Program, architecture};
+use crate::circuit::physical::{Design, LogicalCounts, Program, cost_model};
 use crate::circuit::qasm::{QasmFile, evaluate};
 use crate::circuit::results::{BitMap, Expected, Results};
 use crate::model::encoding::Encoding;
@@ -335,7 +335,7 @@ fn lists_and_small_files() {
                             ..Tally::default()
                         };
                         let program = Program::new(LogicalCounts::new(30, gates, 0, 30), 0.0, 0);
-                        architecture(Design::default(), &device)?.estimate(program)
+                        cost_model(Design::default(), &device)?.estimate(program)
                     })
                     .map(drop),
             ];

@@ -38,7 +38,7 @@ mod qhd;
 mod report;
 mod support;
 
-pub use circuit::physical::{Factory, Storage};
+pub use circuit::physical::{Architecture, Factory, Storage};
 pub use circuit::results::BitOrder;
 pub use circuit::simulate::{EngineChoice, Precision};
 pub use circuit::synthesis::Synthesis;

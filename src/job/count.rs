@@ -3,13 +3,16 @@
 use super::check::{self, no_effect};
 use super::model::source_parser;
 use super::transpile::routed_if_need_be;
-use super::{Source, machine, record};
+use super::{MachineOptions, Source, keywords, machine, record};
+use crate::circuit::physical::{Architecture, Factory};
 use crate::circuit::synthesis::{Synthesis, Synthesiser};
-use crate::qhd::estimate::{FileCounts, OptimisedCounts, Pricing};
-use crate::report::Report;
+use crate::qhd::estimate::{FileCounts, FileMachines, OptimisedCounts, Pricing};
+use crate::report::{ERROR_RATE_FILES, Report, write_error_rate_plots};
 use crate::support::context::{Context, warn};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
+use crate::support::folder::Folder;
 use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
 
 const MOST_OPTIMISED_UNASKED: u128 = 1_000_000;
 
@@ -45,6 +48,46 @@ pub struct CountRequest {
     /// Count it as `transpile` routes it onto this device, unless the device can run it as it is
     #[arg(long, value_name = "DEVICE")]
     pub device: Option<String>,
+    /// Add the physical qubits and the run time of the circuit as it is written, on each architecture
+    #[arg(long, help_heading = "Machine")]
+    pub physical: bool,
+    /// The hardware, as for `estimate`; implies --physical (default: superconducting)
+    #[arg(long, value_name = "PROFILE", help_heading = "Machine")]
+    pub hardware: Option<String>,
+    /// The architecture beside which the others are shown; implies --physical (default: surface)
+    #[arg(long, help_heading = "Machine")]
+    pub architecture: Option<Architecture>,
+    /// The time from a measurement to the choice that depends on it; implies --physical (default: the architecture's own)
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        allow_negative_numbers = true,
+        help_heading = "Machine"
+    )]
+    #[serde(deserialize_with = "keywords::number")]
+    pub reaction_time: Option<f64>,
+    /// The chance that one error-corrected run may fail (default: 1e-3)
+    #[arg(
+        long,
+        value_name = "P",
+        allow_negative_numbers = true,
+        help_heading = "Machine"
+    )]
+    #[serde(deserialize_with = "keywords::number")]
+    pub error_budget: Option<f64>,
+    /// How `surface` makes T states; implies --physical (default: distillation)
+    #[arg(long, help_heading = "Machine")]
+    pub factory: Option<Factory>,
+    /// On `surface`, give each Toffoli a CCZ state; implies --physical
+    #[arg(long, help_heading = "Machine")]
+    pub ccz: bool,
+    /// Size the smallest machine, rather than the fastest; implies --physical
+    #[arg(long, help_heading = "Machine")]
+    pub fewest_qubits: bool,
+    /// Write the plots of qubits and time against the physical error rate to this directory; implies --physical
+    #[arg(long, value_name = "DIR", help_heading = "Machine")]
+    #[serde(serialize_with = "record::path")]
+    pub out: Option<PathBuf>,
     /// Fixes every random choice (default: 1)
     #[arg(skip)]
     pub seed: Option<u64>,
@@ -54,6 +97,20 @@ impl CountRequest {
     /// Does the job.
     pub fn run(&self, context: &Context) -> Result<Report<FileCounts>, super::Error> {
         Ok(context.run(|| self.execute())?)
+    }
+
+    fn machine(&self) -> MachineOptions {
+        MachineOptions {
+            physical: self.physical || self.out.is_some(),
+            hardware: self.hardware.clone(),
+            architecture: self.architecture,
+            reaction_time: self.reaction_time,
+            error_budget: self.error_budget,
+            factory: self.factory,
+            ccz: self.ccz,
+            fewest_qubits: self.fewest_qubits,
+            ..MachineOptions::default()
+        }
     }
 
     pub(crate) fn execute(&self) -> Result<Report<FileCounts>> {
@@ -70,7 +127,10 @@ impl CountRequest {
             "only the optimiser looks for ANDs",
         );
         let device = machine::device(&self.device)?;
+        let hardware = self.machine().hardware()?;
         let file = self.file.circuit_with(&self.param)?;
+        let open = |path| Folder::open(path, ERROR_RATE_FILES.map(String::from));
+        let mut folder = self.out.as_deref().map(open).transpose()?;
         let routed = device.map_or(Ok(None), |device| routed_if_need_be(&file, &device))?;
         let file = routed.map_or(file, |(routed, _)| routed);
         let pricing = Pricing {
@@ -79,6 +139,17 @@ impl CountRequest {
             synthesiser,
         };
         let mut counts = FileCounts::of(&file, pricing)?;
+        if let Some(hardware) = hardware {
+            if counts.expanded_gates.is_none() {
+                let cause = "it uses an opaque gate, whose cost on an error-corrected machine is unknown; define the gate";
+                return Err(Error::in_file(&file.name, cause));
+            }
+            let machines = FileMachines::of(&file, &counts, hardware, self.machine().design())?;
+            if let Some(folder) = &mut folder {
+                write_error_rate_plots(&machines.by_error_rate, folder)?;
+            }
+            counts.machines = Some(machines);
+        }
         match counts.expanded_gates {
             Some(_) if self.no_optimise => {}
             Some(gates) if gates > MOST_OPTIMISED_UNASKED && !self.optimise => {

@@ -172,6 +172,7 @@ impl EstimateRequest {
             synthesiser: Synthesiser::new(self.evolution.synthesis, self.seed),
             is_physical: self.machine().is_physical(),
             active_qubits: self.active_qubits,
+            recompiles: self.machine().is_physical() && self.evolution.compile_for.is_none(),
         };
         check::within(
             "--active-qubits",
@@ -248,6 +249,7 @@ impl EstimateRequest {
             for &accuracy in &accuracies {
                 let options = EvolutionOptions {
                     accuracy,
+                    compile_for: self.evolution.compile_for.or(self.machine.architecture),
                     ..self.evolution.clone()
                 };
                 for (model, &evolution) in models.iter().zip(&evolutions) {
@@ -286,6 +288,8 @@ impl EstimateRequest {
 
     fn warn_of_idle_flags(&self, settings: CountSettings, plans: &[CircuitPlan]) {
         self.evolution.warn_of_idle_flags(&self.model);
+        self.machine
+            .warn_of_a_flag_of_the_surface_code("--storage", self.storage.is_some());
         for plan in plans {
             self.model.warn_if_nothing_drops(plan.options.method);
         }
@@ -408,6 +412,12 @@ impl EstimateRequest {
             workload.clone(),
             instances,
         );
+        let side_by_side = result
+            .largest()
+            .find(|(_, own)| own.lanes > 1 && own.computed_parts > 1);
+        if let Some((index, _)) = side_by_side.filter(|_| settings.is_physical && !settings.bound) {
+            result.lane_frontier = plans[index].lane_frontier(settings, &workload)?;
+        }
         if folder.is_some() {
             attribute_costs(&mut result, &plans);
             let thinned = result

@@ -3,6 +3,7 @@
 use super::check::{self, no_effect};
 use super::start::Gaussians;
 use super::{Assignment, Start, keywords};
+use crate::circuit::physical::Architecture;
 use crate::circuit::synthesis::Synthesis;
 use crate::model::encoding::{Encoding, deviation};
 use crate::model::input::{DropError, EncodedProblem};
@@ -117,6 +118,14 @@ pub struct EvolutionOptions {
     /// How rotations become Clifford+T gates (default: diagonal)
     #[arg(long, value_name = "PROTOCOL")]
     pub synthesis: Option<Synthesis>,
+
+    /// The architecture by whose prices a lookup weighs CNOTs against ANDs (default: surface; an estimate compiles for each)
+    #[arg(long, value_name = "ARCHITECTURE", hide_possible_values = true)]
+    pub compile_for: Option<Architecture>,
+
+    /// How many parts of F arithmetic computes side by side, on work qubits of their own (default: 1)
+    #[arg(long, value_name = "N", value_parser = super::keywords::count::<usize>)]
+    pub lanes: Option<usize>,
 }
 
 impl EvolutionOptions {
@@ -128,6 +137,7 @@ impl EvolutionOptions {
     pub(super) fn check(&self, model: &super::ModelOptions) -> Result<()> {
         check::finite("--tau", self.tau)?;
         check::within("--steps", self.steps, 1..=MOST_RUN_STEPS)?;
+        check::within("--lanes", self.lanes, CircuitOptions::LANES)?;
         check::positive("--time", self.time)?;
         check::positive("--offset", self.offset)?;
         check::positive("--scale", self.scale)?;
@@ -323,6 +333,8 @@ impl EvolutionOptions {
             start: self.has_packets().then_some(Start::Gaussian),
             centre: self.centre.clone(),
             width: self.width.clone(),
+            compile_for: self.compile_for,
+            lanes: self.lanes,
             ..Self::default()
         };
         match options.evolution {
@@ -374,16 +386,22 @@ impl EvolutionOptions {
         evolution: Evolution,
         method: Method,
     ) -> Result<CircuitOptions> {
+        let architecture = self.compile_for.unwrap_or_default();
+        let lanes = self.lanes.filter(|_| method.is_arithmetic()).unwrap_or(1);
         if let Some(run) = self.saved_run(model) {
             let saved = CircuitOptions::of_a_whole_run(method, model, run);
             return Ok(CircuitOptions {
                 evolution,
+                architecture,
+                lanes,
                 accuracy: self.accuracy.unwrap_or(saved.accuracy),
                 drop: model.drop,
                 ..saved
             });
         }
         Ok(CircuitOptions {
+            architecture,
+            lanes,
             accuracy: self.accuracy.unwrap_or(CircuitOptions::DEFAULT_ACCURACY),
             drop: model.drop,
             kinetic: self.kinetic.unwrap_or_default(),
@@ -409,6 +427,11 @@ impl EvolutionOptions {
         method: Method,
     ) -> Result<CircuitPlan<'a>> {
         let plan = CircuitPlan::new(model, self.options(model, evolution, method)?)?;
+        no_effect(
+            self.lanes.is_some_and(|lanes| lanes > 1) && plan.bound.arithmetic.parts < 2,
+            "--lanes",
+            "only the parts of F that arithmetic computes run side by side",
+        );
         if let [first, others @ ..] = &plan.bound.arithmetic.unsupported[..] {
             let more = if others.is_empty() {
                 String::new()

@@ -3,10 +3,13 @@
 use super::check::{self, no_effect};
 use super::keywords;
 use crate::circuit::device::{Device, Purpose};
-use crate::circuit::physical::{Design, Factory, Storage, architecture};
+use crate::circuit::physical::{Architecture, Design, Factory, Storage, cost_model};
 use crate::circuit::target::Target;
+use crate::support::context::warn;
 use crate::support::error::{Result, excerpt};
 use serde::{Deserialize, Serialize};
+
+const LONGEST_REACTION_SECONDS: f64 = 1000.0;
 
 /// The machine that circuits are priced on.
 #[derive(Debug, Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -20,6 +23,13 @@ pub struct MachineOptions {
     /// superconducting, trapped-ion, either with -e4, ionq-forte, or a TOML file; implies --physical (default: superconducting)
     #[arg(long, value_name = "PROFILE", alias = "profile")]
     pub hardware: Option<String>,
+    /// The architecture of the error-corrected machine, beside which the others are shown; implies --physical (default: surface)
+    #[arg(long)]
+    pub architecture: Option<Architecture>,
+    /// The time from a measurement to the choice that depends on it; implies --physical (default: the architecture's own)
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    #[serde(deserialize_with = "keywords::number")]
+    pub reaction_time: Option<f64>,
     /// The chance that one error-corrected run may fail (default: 1e-3)
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     #[serde(deserialize_with = "keywords::number")]
@@ -74,6 +84,13 @@ impl MachineOptions {
     /// `None` if no physical estimate is wanted.
     pub(super) fn hardware(&self) -> Result<Option<Device>> {
         check::chance("--error-budget", self.error_budget)?;
+        check::within(
+            "--reaction-time",
+            self.reaction_time,
+            0.0..=LONGEST_REACTION_SECONDS,
+        )?;
+        self.warn_of_a_flag_of_the_surface_code("--factory", self.factory.is_some());
+        self.warn_of_a_flag_of_the_surface_code("--ccz", self.ccz);
         let name = self
             .hardware
             .as_deref()
@@ -88,8 +105,16 @@ impl MachineOptions {
             .transpose()?;
         hardware
             .iter()
-            .try_for_each(|own| architecture(self.design(), own).map(drop))?;
+            .try_for_each(|own| cost_model(self.design(), own).map(drop))?;
         Ok(hardware)
+    }
+
+    pub(super) fn warn_of_a_flag_of_the_surface_code(&self, flag: &str, is_given: bool) {
+        if is_given && self.design().architecture != Architecture::Surface {
+            warn(format!(
+                "{flag} changes only the `surface` row of the comparison, since every other architecture has its own factories and memory"
+            ));
+        }
     }
 
     pub(super) fn is_physical(&self) -> bool {
@@ -97,10 +122,12 @@ impl MachineOptions {
     }
 
     /// The flags that ask for a physical estimate, and whether each is given.
-    pub(super) fn physical_flags(&self) -> [(&'static str, bool); 5] {
+    pub(super) fn physical_flags(&self) -> [(&'static str, bool); 7] {
         [
             ("--physical", self.physical),
             ("--hardware", self.hardware.is_some()),
+            ("--architecture", self.architecture.is_some()),
+            ("--reaction-time", self.reaction_time.is_some()),
             ("--factory", self.factory.is_some()),
             ("--ccz", self.ccz),
             ("--fewest-qubits", self.fewest_qubits),
@@ -129,6 +156,8 @@ impl MachineOptions {
 
     pub(super) fn design(&self) -> Design {
         Design {
+            architecture: self.architecture.unwrap_or_default(),
+            reaction_time: self.reaction_time,
             error_budget: self.error_budget.unwrap_or(Design::default().error_budget),
             factory: self.factory.unwrap_or_default(),
             ccz: self.ccz,

@@ -1,9 +1,29 @@
 //! The report of `count`.
 
-use super::Show;
-use super::table::{counted, grouped, render};
-use crate::qhd::estimate::FileCounts;
+use super::table::{counted, duration, grouped, label, list, render};
+use super::{Show, architectures};
+use crate::qhd::estimate::{FileCounts, FileMachines};
 use serde::Serialize;
+
+fn describe(machines: &FileMachines) -> String {
+    let FileMachines {
+        hardware,
+        physical,
+        architectures: rows,
+        ..
+    } = machines;
+    let title = format!("One run on {} hardware, by architecture", hardware.name);
+    format!(
+        "\nOn `{}` it takes {} for {}. {}\n{}{}{}",
+        label(physical.architecture),
+        counted(physical.machine.qubits, "physical qubit"),
+        duration(physical.machine.seconds),
+        architectures::range(rows).unwrap_or_default(),
+        architectures::table(title, rows).text(),
+        list(architectures::NOTES_TITLE, &architectures::notes(rows)),
+        list("Assumptions", &machines.machine_assumptions)
+    )
+}
 
 impl Show for FileCounts {
     fn table(&self) -> String {
@@ -60,9 +80,12 @@ impl Show for FileCounts {
                 .caveat
                 .as_ref()
                 .map_or(String::new(), |caveat| format!("\nNote: {caveat}.\n"))
+            + &self.machines.as_ref().map_or(String::new(), describe)
     }
 
     fn rows(&self) -> impl Iterator<Item = impl Serialize> {
-        std::iter::once(self)
+        let mut row = serde_json::json!(self);
+        architectures::remove_lists(&mut row);
+        std::iter::once(row)
     }
 }

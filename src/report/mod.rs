@@ -1,5 +1,6 @@
 //! Results as a table for people, or as JSON or CSV for programs.
 
+mod architectures;
 mod count;
 mod drawing;
 mod envelope;
@@ -15,6 +16,7 @@ mod solve;
 mod synthesis;
 mod table;
 
+pub(crate) use architectures::{ERROR_RATE_FILES, write_error_rate_plots};
 pub(crate) use drawing::Drawing;
 pub use envelope::Report;
 pub(crate) use envelope::Show;

@@ -20,6 +20,12 @@ pub(crate) struct Figure {
     pub(super) caption: String,
 }
 
+impl Figure {
+    pub(super) fn write(&self, folder: &mut Folder) -> Result<()> {
+        folder.write(self.file, |out| Ok(out.write_all(self.svg.as_bytes())?))
+    }
+}
+
 pub(crate) enum Section {
     Figures(&'static str, Vec<Figure>),
     Table(TextTable),
@@ -67,9 +73,7 @@ pub(crate) trait Page: Show + Sized {
             let Section::Figures(_, figures) = section else {
                 continue;
             };
-            for figure in figures {
-                folder.write(figure.file, |out| Ok(out.write_all(figure.svg.as_bytes())?))?;
-            }
+            figures.iter().try_for_each(|figure| figure.write(folder))?;
         }
         folder.write(REPORTS[0], |out| report.write(Format::Json, out))?;
         folder.write(REPORTS[1], |out| report.write(Format::Csv, out))?;

@@ -200,6 +200,14 @@ pub(super) fn wrapped(text: &str) -> String {
     out
 }
 
+/// A titled list as text, or nothing if it has no lines.
+pub(super) fn list(title: &str, lines: &[String]) -> String {
+    match lines {
+        [] => String::new(),
+        _ => format!("\n{title}\n- {}\n", lines.join("\n- ")),
+    }
+}
+
 /// A table with no title, as text.
 pub(super) fn render<H: ToString>(
     header: impl IntoIterator<Item = H>,

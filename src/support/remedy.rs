@@ -7,6 +7,7 @@ use std::fmt::{self, Display, Formatter};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Setting {
     Accuracy,
+    Architecture,
     Backend,
     BitOrder,
     Bound,

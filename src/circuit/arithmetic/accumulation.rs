@@ -6,7 +6,7 @@ use crate::circuit::gates::{Gate, Op, Sink};
 use crate::support::wide::Word;
 
 /// One row, and the bits of the target that it can reach.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Addition {
     row: Row,
     total: Register,
@@ -14,7 +14,7 @@ struct Addition {
     is_copy: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Accumulation {
     target: Register,
     additions: Vec<Addition>,

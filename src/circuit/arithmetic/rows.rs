@@ -40,11 +40,26 @@ pub(crate) struct Rows {
 }
 
 /// A rounded sum, in units of the lowest bit that is kept: `offset` plus each row's bits, read as a whole number.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Rounded {
     pub(crate) offset: Wide,
     /// Their exponents are from 0 up.
     pub(super) rows: Vec<Row>,
+}
+
+impl Rounded {
+    /// The whole number that one register holds.
+    pub(crate) fn of_register(source: Register) -> Self {
+        Self {
+            offset: Wide::ZERO,
+            rows: vec![Row {
+                source,
+                control: None,
+                is_negated: false,
+                exponent: 0,
+            }],
+        }
+    }
 }
 
 impl Rows {

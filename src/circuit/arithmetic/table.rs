@@ -76,6 +76,7 @@ impl TableShape {
 }
 
 /// `target ^= words[address]`, for each of some columns.
+#[derive(Clone)]
 pub(crate) struct Table {
     /// Each half's products but the constant, and the ANDs that make them.
     halves: [Vec<Qubit>; 2],

@@ -179,6 +179,17 @@ impl Device {
             .max(self.measurement_error)
     }
 
+    /// The same device, if every operation and every raw T state had this error.
+    pub(crate) fn with_error_rate(&self, error: f64) -> Self {
+        Self {
+            one_qubit_error: error,
+            two_qubit_error: error,
+            measurement_error: error,
+            t_error: error,
+            ..self.clone()
+        }
+    }
+
     /// Its times and errors, as a sentence.
     pub(crate) fn describe(&self) -> String {
         format!(

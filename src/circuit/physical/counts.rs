@@ -1,7 +1,10 @@
 //! What the physical model takes of a circuit.
 
+use super::StreamCounts;
 use super::storage::Paging;
 use crate::circuit::gates::{AND, TOFFOLI, Tally};
+use crate::circuit::synthesis::Synthesis;
+use crate::support::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 /// The cycles of a Toffoli (Beverland et al., arXiv:2211.07629, equation D3).
@@ -19,14 +22,14 @@ const WRITE_CYCLES: u128 = 2;
 #[serde(rename_all = "camelCase")]
 pub(crate) struct LogicalCounts {
     pub(crate) num_qubits: u128,
-    /// Outside rotations and Toffolis.
-    t_count: u128,
+    /// The T gates outside rotations and Toffolis.
+    pub(super) t_count: u128,
     pub(crate) rotation_count: u128,
-    rotation_depth: u128,
-    ccz_count: u128,
-    /// ANDs.
-    ccix_count: u128,
-    measurement_count: u128,
+    pub(super) rotation_depth: u128,
+    pub(super) ccz_count: u128,
+    /// The Toffolis that are ANDs.
+    pub(super) ccix_count: u128,
+    pub(super) measurement_count: u128,
     /// The qubits that are out of storage at one time, with yoked storage.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     num_compute_qubits: Option<u128>,
@@ -88,6 +91,10 @@ impl LogicalCounts {
         self.t_count + AND.price.t * self.ccix_count + TOFFOLI.price.t * self.ccz_count
     }
 
+    pub(super) fn swaps(self) -> u128 {
+        self.read_from_memory_count.unwrap_or(0)
+    }
+
     pub(super) fn stored_qubits(self) -> u128 {
         self.num_qubits - self.num_compute_qubits.unwrap_or(self.num_qubits)
     }
@@ -97,18 +104,70 @@ impl LogicalCounts {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Program {
     pub(crate) counts: LogicalCounts,
-    /// The mean, rounded up.
+    /// The T gates of one rotation: their mean, with the corrections of fallbacks that fail, and that mean rounded up.
+    pub(super) mean_t_per_rotation: f64,
     pub(super) t_per_rotation: u128,
     toffoli_depth: u128,
+    /// The rotations that take a fallback's ancilla.
+    pub(super) fallbacks: u128,
+    /// A solve has none if it was begun by an earlier release, or predicted its first runs with no physical estimate.
+    pub(super) stream: Option<StreamCounts>,
 }
 
 impl Program {
     pub(crate) fn new(counts: LogicalCounts, t_per_rotation: f64, toffoli_depth: u128) -> Self {
         Self {
             counts,
+            mean_t_per_rotation: t_per_rotation,
             t_per_rotation: t_per_rotation.ceil() as u128,
             toffoli_depth,
+            fallbacks: 0,
+            stream: None,
         }
+    }
+
+    /// The program as this protocol writes it. All fallbacks share one ancilla, so each is a layer of its own, and ends
+    /// in a measurement. The ancilla must be among the qubits already.
+    pub(crate) fn written_by(mut self, synthesis: Synthesis) -> Self {
+        if synthesis.falls_back() {
+            self.fallbacks = self.counts.rotation_count;
+            self.counts.rotation_depth = self.fallbacks;
+            self.counts.measurement_count += self.fallbacks;
+        }
+        self
+    }
+
+    pub(crate) fn with_stream(self, stream: Option<StreamCounts>) -> Self {
+        Self { stream, ..self }
+    }
+
+    pub(super) fn stream(self) -> Result<StreamCounts> {
+        self.stream.ok_or_else(|| {
+            Error::input(
+                "this architecture charges for Cliffords, and the call that began this solve did not record them",
+            )
+        })
+    }
+
+    pub(super) fn reaction_depth(self) -> Option<u128> {
+        Some(self.stream?.reactions.length(self.t_per_rotation))
+    }
+
+    /// The circuit's own Cliffords, but for its Paulis.
+    pub(super) fn cliffords(self) -> u128 {
+        self.stream
+            .map_or(0, |own| own.one_qubit_cliffords + own.two_qubit_cliffords)
+    }
+
+    /// The ANDs that are undone by a measurement.
+    pub(super) fn uncomputations(self) -> u128 {
+        let written = self.stream.map_or(0, |own| own.measurements);
+        (self.counts.measurement_count - self.fallbacks).saturating_sub(written)
+    }
+
+    pub(super) fn swap_cycles(self) -> u128 {
+        READ_CYCLES * self.counts.swaps()
+            + WRITE_CYCLES * self.counts.write_to_memory_count.unwrap_or(0)
     }
 
     /// Each rotation is injected in turn, and those of a layer are then synthesised side by side (equation D3).
@@ -119,8 +178,7 @@ impl Program {
             + counts.rotation_count
             + self.t_per_rotation * counts.rotation_depth
             + TOFFOLI_CYCLES * counts.toffolis()
-            + READ_CYCLES * counts.read_from_memory_count.unwrap_or(0)
-            + WRITE_CYCLES * counts.write_to_memory_count.unwrap_or(0)
+            + self.swap_cycles()
     }
 
     /// With unlimited routing and factories, its longest chain of rotations or of Toffolis still takes these.

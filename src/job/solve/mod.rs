@@ -25,7 +25,7 @@ use crate::model::encoding::Encoding;
 use crate::model::input::SolverInput;
 use crate::model::power::DefaultSizes;
 use crate::model::problem::MOST_RUN_STEPS;
-use crate::qhd::compile::Method;
+use crate::qhd::compile::{CircuitOptions, Method};
 use crate::qhd::evolution::{Schedule, ScheduleKind};
 use crate::qhd::solve::{Baseline, Findings, SamplerKind, Stop, StrategyKind};
 use crate::report::{Page, Provenance, Report, SolveReport, label};
@@ -126,6 +126,9 @@ pub struct SolveRequest {
     /// How rotations become Clifford+T gates (default: diagonal)
     #[arg(long, value_name = "PROTOCOL", help_heading = "Circuits")]
     pub synthesis: Option<Synthesis>,
+    /// How many parts of F each run of `--strategy whole` computes side by side, on work qubits of their own (default: 1)
+    #[arg(long, value_name = "N", help_heading = "Circuits", value_parser = keywords::count::<usize>)]
+    pub lanes: Option<usize>,
     /// Also run the same loop on uniform samples, for up to 20 times the shots; --out implies it
     #[arg(long, help_heading = "Circuits")]
     pub control: bool,
@@ -176,6 +179,7 @@ impl SolveRequest {
     fn check(&self) -> Result<()> {
         check::within("--zoom", self.zoom, 1..=10_000)?;
         check::within("--steps", self.steps, 1..=MOST_RUN_STEPS)?;
+        check::within("--lanes", self.lanes, CircuitOptions::LANES)?;
         check::within("--contraction", self.contraction, 1.001..=1e6)?;
         exclusive(
             self.strategy == Some(StrategyKind::Blocks)
@@ -338,11 +342,16 @@ impl SolveRequest {
             "--rounds",
             "the problem has no constraints",
         );
-        no_effect(
-            self.contraction.is_some() && !self.is_whole(),
-            "--contraction",
-            "it belongs to `--strategy whole`",
-        );
+        for (flag, is_given) in [
+            ("--contraction", self.contraction.is_some()),
+            ("--lanes", self.lanes.is_some()),
+        ] {
+            no_effect(
+                is_given && !self.is_whole(),
+                flag,
+                "it belongs to `--strategy whole`",
+            );
+        }
         warn_of_the_case(&opened, &input);
         let Solved {
             input,

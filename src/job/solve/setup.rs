@@ -212,6 +212,7 @@ fn style(
         method,
         drop: request.model.drop.unwrap_or(usual_drop),
         fitting,
+        lanes: None,
         encoding: request.model.encoding.unwrap_or(if needs_one_hot {
             Encoding::OneHot
         } else {

@@ -144,6 +144,7 @@ pub(super) fn solve(
         synthesiser: Synthesiser::new(request.synthesis, request.seed),
         drop: 0.0,
         fitting: None,
+        lanes: request.lanes.filter(|&lanes| lanes > 1),
     };
     setup::check_the_method(style.method, sampler, device.as_ref())?;
     if device.as_ref().is_some_and(|own| own.has_errors) && !sampler.is_outside() {
@@ -175,6 +176,7 @@ pub(super) fn solve(
         device: device.as_ref(),
         shots: settings.shots,
         seed: settings.seed,
+        is_physical: hardware.is_some(),
         keeps_predictions: request.out.is_some(),
         model_of: &|round| {
             opened
@@ -278,6 +280,7 @@ pub(super) fn solve(
         target: Some(style.target),
         accuracy: Some(style.accuracy),
         synthesis: Some(style.synthesiser.synthesis),
+        lanes: style.lanes,
         control: has_control,
         model: ModelOptions {
             encoding: Some(style.encoding),

@@ -99,6 +99,21 @@ impl<'a> QhdCircuit<'a> {
         }
     }
 
+    fn gradient(&self) -> arithmetic::Register {
+        arithmetic::Register {
+            first: self.options.registers.qubits(),
+            width: self.potential.ancillas().gradient,
+        }
+    }
+
+    /// The gates that prepare the gradient register which a single step expects to find. A run prepares its own.
+    pub(crate) fn setup(&self) -> Vec<Op> {
+        match self.is_run() {
+            true => Vec::new(),
+            false => gradient::preparation(self.gradient()),
+        }
+    }
+
     pub(crate) fn layout(&self) -> Layout {
         let registers = &self.options.registers;
         let register = |(id, variable)| {
@@ -155,10 +170,7 @@ impl<'a> QhdCircuit<'a> {
         progress: &Progress,
     ) -> Result<u64> {
         let registers = &self.options.registers;
-        let gradient = arithmetic::Register {
-            first: registers.qubits(),
-            width: self.potential.ancillas().gradient,
-        };
+        let gradient = self.gradient();
         let mut strings = 0;
         let mut stages = stages.peekable();
         // A reader learns from this mark that the first stage's ancillas start in 0. A run has one of its own.

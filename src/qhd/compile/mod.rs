@@ -37,6 +37,7 @@ pub(crate) use planned::set_costs;
 pub(crate) use rounding::{needs_wide_numbers, phase_rounding, rounding_of_doubles};
 pub(crate) use stages::{Stage, sequence as stages_of};
 
+use crate::circuit::physical::Architecture;
 use crate::model::encoding::Registers;
 use crate::model::input::EncodedProblem;
 use crate::model::problem::{VariableId, WholeRun};
@@ -62,6 +63,10 @@ pub(crate) struct CircuitOptions {
     pub(crate) start: Option<Arc<[Packet]>>,
     /// Whether the lookup keeps to doubles however large its phases are, as it did for an older layout.
     pub(crate) keeps_to_doubles: bool,
+    /// The architecture by whose prices a lookup weighs CNOTs against ANDs.
+    pub(crate) architecture: Architecture,
+    /// How many parts of F arithmetic may compute side by side.
+    pub(crate) lanes: usize,
 }
 
 /// Registers of one size, whose K has one weight.
@@ -84,6 +89,8 @@ impl CircuitOptions {
             kinetic_weights: None,
             start: None,
             keeps_to_doubles: false,
+            architecture: Architecture::default(),
+            lanes: 1,
         }
     }
 
@@ -149,6 +156,7 @@ impl CircuitOptions {
         kinetic_style::KineticStyle::of(self) == kinetic_style::KineticStyle::Gradient
     }
 
+    pub(crate) const LANES: std::ops::RangeInclusive<usize> = 1..=4096;
     pub(crate) const DEFAULT_ACCURACY: f64 = 1e-6;
     pub(crate) const ACCURACIES: std::ops::RangeInclusive<f64> = 1e-30..=1.0;
 }

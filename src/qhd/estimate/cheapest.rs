@@ -3,7 +3,9 @@
 use super::rotation_cost::COMPARED_SAMPLES;
 use super::{CircuitCost, Workload};
 use crate::circuit::device::Device;
-use crate::circuit::physical::{Design, Factory, Machine, Storage, architecture};
+use crate::circuit::physical::{
+    Architecture, Design, Factory, Machine, Physical, Storage, cost_model,
+};
 use crate::circuit::synthesis::Synthesis;
 use crate::qhd::compile::Method;
 use clap::ValueEnum;
@@ -20,6 +22,8 @@ pub(crate) struct Choice {
     pub(crate) t: u128,
     #[serde(flatten)]
     pub(crate) machine: Machine,
+    /// The share of its cycles that swap qubits with storage, at a cost that is assumed.
+    pub(crate) swap_share: f64,
     /// The flags that give this machine, in place of the estimate's own flags of these kinds.
     pub(crate) flags: String,
 }
@@ -35,6 +39,8 @@ pub(crate) struct Cheapest {
     pub(crate) tried: usize,
     pub(crate) feasible: usize,
     pub(crate) by_qubits: Choice,
+    /// The smallest machine that does not rest on the assumed cost of swaps.
+    pub(crate) by_qubits_without_swaps: Choice,
     pub(crate) by_time: Choice,
 }
 
@@ -45,7 +51,13 @@ fn name(value: impl ValueEnum) -> String {
 }
 
 impl Choice {
-    fn new(instance: &CircuitCost, synthesis: Synthesis, design: Design, machine: Machine) -> Self {
+    fn new(
+        instance: &CircuitCost,
+        synthesis: Synthesis,
+        design: Design,
+        physical: &Physical,
+    ) -> Self {
+        let is_surface = design.architecture == Architecture::Surface;
         let flags = [
             (true, format!("--method {}", name(instance.method))),
             (true, format!("--synthesis {}", name(synthesis))),
@@ -53,9 +65,9 @@ impl Choice {
                 synthesis != instance.synthesis,
                 format!("--samples {COMPARED_SAMPLES}"),
             ),
-            (true, format!("--factory {}", name(design.factory))),
+            (is_surface, format!("--factory {}", name(design.factory))),
             (design.ccz, "--ccz".into()),
-            (true, format!("--storage {}", name(design.storage))),
+            (is_surface, format!("--storage {}", name(design.storage))),
             (design.fewest_qubits, "--fewest-qubits".into()),
         ];
         let flags: Vec<_> = flags
@@ -67,14 +79,25 @@ impl Choice {
             synthesis,
             design,
             t: instance.t_by_synthesis[&synthesis],
-            machine,
+            machine: match design.fewest_qubits {
+                true => physical.smallest(),
+                false => physical.machine,
+            },
+            swap_share: physical.swap_share,
             flags: flags.join(" "),
         }
     }
 }
 
 /// The designs that differ for this circuit, with the plainest first.
-fn designs(instance: &CircuitCost, error_budget: f64) -> Vec<Design> {
+fn designs(instance: &CircuitCost, given: Design) -> Vec<Design> {
+    let given = Design {
+        fewest_qubits: false,
+        ..given
+    };
+    if given.architecture != Architecture::Surface {
+        return vec![given];
+    }
     let mut designs = Vec::new();
     let storages = [Storage::Surface]
         .into_iter()
@@ -86,11 +109,10 @@ fn designs(instance: &CircuitCost, error_budget: f64) -> Vec<Design> {
                 .chain((instance.and.total > 0).then_some(true))
             {
                 designs.push(Design {
-                    error_budget,
                     factory,
                     ccz,
                     storage,
-                    fewest_qubits: false,
+                    ..given
                 });
             }
         }
@@ -106,36 +128,45 @@ impl Cheapest {
         };
         let problems = instances.chunk_by(CircuitCost::is_of_the_same_problem);
         problems
-            .filter_map(|own| Self::of(own, hardware, workload.design.error_budget))
+            .filter_map(|own| Self::of(own, hardware, workload.design))
             .collect()
     }
 
-    fn of(instances: &[CircuitCost], hardware: &Device, error_budget: f64) -> Option<Self> {
+    fn of(instances: &[CircuitCost], hardware: &Device, given: Design) -> Option<Self> {
+        // The chains of gates and of reactions are measured for the chosen protocol alone.
+        let needs_chains =
+            given.architecture != Architecture::Surface || given.reaction_time.is_some();
         let mut tried = Vec::new();
         for instance in instances {
-            for design in designs(instance, error_budget) {
-                tried.extend(Synthesis::ALL.map(|synthesis| (instance, synthesis, design)));
+            for design in designs(instance, given) {
+                let protocols = Synthesis::ALL.into_iter();
+                let protocols = protocols.filter(|&own| !needs_chains || own == instance.synthesis);
+                tried.extend(protocols.map(|synthesis| (instance, synthesis, design)));
             }
         }
         let fastest_and_smallest =
             |&(instance, synthesis, design): &(&CircuitCost, Synthesis, Design)| {
-                let program = instance.program(synthesis, design.storage);
-                let physical = architecture(design, hardware)
-                    .ok()?
-                    .estimate(program)
-                    .ok()?;
+                let program = instance.program(synthesis, design.storage_of(design.architecture));
+                let physical = cost_model(design, hardware).ok()?.estimate(program).ok()?;
                 let slowed = Design {
                     fewest_qubits: !physical.tradeoff.is_empty(),
                     ..design
                 };
                 Some([
-                    Choice::new(instance, synthesis, design, physical.machine),
-                    Choice::new(instance, synthesis, slowed, physical.smallest()),
+                    Choice::new(instance, synthesis, design, &physical),
+                    Choice::new(instance, synthesis, slowed, &physical),
                 ])
             };
         let feasible: Vec<_> = tried.par_iter().filter_map(fastest_and_smallest).collect();
         let by_time = |a: &&Choice, b: &&Choice| a.machine.seconds.total_cmp(&b.machine.seconds);
         let by_qubits = |a: &&Choice, b: &&Choice| a.machine.qubits.cmp(&b.machine.qubits);
+        let smallest = |most_swaps: f64| {
+            let choices = feasible.iter().flatten();
+            choices
+                .filter(|own| own.swap_share <= most_swaps)
+                .min_by(|a, b| by_qubits(a, b).then(by_time(a, b)))
+                .cloned()
+        };
         Some(Self {
             buses: instances[0].buses,
             variables: instances[0].variables,
@@ -144,11 +175,8 @@ impl Cheapest {
             accuracy: instances[0].accuracy,
             tried: tried.len(),
             feasible: feasible.len(),
-            by_qubits: feasible
-                .iter()
-                .flatten()
-                .min_by(|a, b| by_qubits(a, b).then(by_time(a, b)))?
-                .clone(),
+            by_qubits: smallest(1.0)?,
+            by_qubits_without_swaps: smallest(0.0).or_else(|| smallest(1.0))?,
             by_time: feasible
                 .iter()
                 .flatten()

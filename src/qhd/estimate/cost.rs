@@ -3,7 +3,9 @@
 use crate::circuit::device::Nisq;
 use crate::circuit::device::ShotCost;
 use crate::circuit::gates::{CircuitTally, Tally};
-use crate::circuit::physical::{LogicalCounts, Paging, Physical, Program, Storage};
+use crate::circuit::physical::{
+    Architecture, Compared, LogicalCounts, Paging, Physical, Program, Storage, StreamCounts,
+};
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::Target;
 use crate::model::encoding::Encoding;
@@ -71,6 +73,10 @@ pub struct CircuitCost {
     /// The error allowed for the whole circuit, apart from Trotter error.
     pub accuracy: f64,
     pub(crate) kinetic: Kinetic,
+    /// The architecture by whose prices the tables were planned.
+    pub(crate) compiled_for: Architecture,
+    /// How many parts of F arithmetic may compute side by side.
+    pub(crate) lanes: usize,
     pub(crate) target: Target,
     /// `potential`, `kinetic`, `step` or `run`.
     pub(crate) part: &'static str,
@@ -155,8 +161,16 @@ pub struct CircuitCost {
     pub(super) plain_counts: LogicalCounts,
     #[serde(skip)]
     pub(super) paging: Option<Paging>,
+    /// The stream's counts under the chosen protocol, for a physical estimate.
+    #[serde(skip)]
+    pub(super) stream: Option<StreamCounts>,
+    /// The programs of the architectures that take another circuit than this one.
+    #[serde(skip)]
+    pub(super) recompiled: Vec<(Architecture, Program)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) physical: Option<Physical>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) architectures: Vec<Compared>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) nisq: Option<Nisq>,
     /// The chance that a shot meets no error, under `--noise`. Too small a one reads 0.
@@ -235,6 +249,8 @@ impl CircuitCost {
             t_per_rotation,
             self.toffoli_depth.unwrap_or(self.and.total),
         )
+        .written_by(synthesis)
+        .with_stream(self.stream.filter(|_| synthesis == self.synthesis))
     }
 }
 

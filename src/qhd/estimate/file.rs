@@ -1,8 +1,13 @@
 //! What anyone's OpenQASM file holds, and what it costs in T gates.
 
 use super::{DEFAULT_SAMPLES, RotationCost};
-use crate::circuit::gates::{GateSource, NearMisses, Tally};
+use crate::circuit::device::Device;
+use crate::circuit::gates::{Counter, GateSource, NearMisses, Tally};
 use crate::circuit::optimise::{Optimised, Original, Overview};
+use crate::circuit::physical::{
+    Compared, Comparison, Design, ErrorRatePoint, LogicalCounts, Physical, Program, Runs,
+    StreamMeter, cost_model,
+};
 use crate::circuit::qasm::QasmFile;
 use crate::circuit::synthesis::{Added, SMALLEST_EPSILON, Synthesis, Synthesiser};
 use crate::circuit::target::{Lowering, Target};
@@ -45,9 +50,67 @@ pub struct FileCounts {
     /// Unless the circuit is very long, or has an opaque gate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimised: Option<OptimisedCounts>,
+    #[serde(flatten)]
+    pub(crate) machines: Option<FileMachines>,
     /// The number of gates once every definition is expanded, unless one is opaque.
     #[serde(skip)]
     pub(crate) expanded_gates: Option<u128>,
+}
+
+/// The error-corrected machines that run a circuit once, as it is written.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct FileMachines {
+    pub(crate) hardware: Device,
+    #[serde(flatten)]
+    design: Design,
+    logical_counts: LogicalCounts,
+    pub(crate) physical: Physical,
+    pub(crate) architectures: Vec<Compared>,
+    pub(crate) by_error_rate: Vec<ErrorRatePoint>,
+    pub(crate) machine_assumptions: Vec<String>,
+}
+
+impl FileMachines {
+    pub(crate) fn of(
+        file: &QasmFile,
+        counts: &FileCounts,
+        hardware: Device,
+        design: Design,
+    ) -> Result<Self> {
+        let shape = file.read(&mut Tally::default())?;
+        let meter = StreamMeter::new(&shape, counts.synthesis, counts.epsilon);
+        let mut sinks = (Counter::new(&shape), meter);
+        file.play(&mut sinks)?;
+        let (gates, stream) = (sinks.0.counts(), sinks.1.counts());
+        let total = gates.total();
+        let ancillas = u128::from(counts.synthesis.falls_back() && total.rotations > 0);
+        let logical_counts = LogicalCounts::new(
+            shape.qubits as u128 + ancillas,
+            total,
+            gates.rotation_depth,
+            stream.measurements,
+        );
+        let synthesised = (counts.t - counts.t_without_rotations) as f64;
+        let t_per_rotation = synthesised / total.rotations.max(1) as f64;
+        let program = Program::new(logical_counts, t_per_rotation, gates.toffoli_depth)
+            .written_by(counts.synthesis)
+            .with_stream(Some(stream));
+        let comparison = Comparison {
+            design,
+            device: &hardware,
+            runs_on: &|_| Runs::one(program),
+        };
+        let model = cost_model(design, &hardware)?;
+        Ok(Self {
+            design,
+            logical_counts: program.counts,
+            physical: model.estimate(program)?,
+            architectures: comparison.rows(),
+            by_error_rate: comparison.by_error_rate(),
+            machine_assumptions: model.assumptions(),
+            hardware: hardware.clone(),
+        })
+    }
 }
 
 /// What `transpile --target clifford-t` makes of a circuit, before it synthesises the rotations.
@@ -186,6 +249,7 @@ impl FileCounts {
             t_per_rotation: price.each,
             caveat: synthesis.caveat(),
             optimised: None,
+            machines: None,
             expanded_gates: census.opaque_use.is_none().then_some(expanded.gates()),
         })
     }

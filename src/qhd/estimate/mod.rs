@@ -8,6 +8,8 @@ mod crossing;
 mod drop_curve;
 mod file;
 mod fit;
+mod for_machines;
+mod lanes;
 mod plan;
 mod rotation_cost;
 mod settings;
@@ -20,9 +22,11 @@ pub(crate) use cheapest::{Cheapest, Choice};
 pub use cost::{CircuitCost, Split, Unrouted};
 pub(crate) use crossing::Crossing;
 pub(crate) use drop_curve::DropPoint;
+pub(crate) use file::FileMachines;
 pub(crate) use file::Pricing;
 pub use file::{FileCounts, OptimisedCounts};
 pub(crate) use fit::{Fit, power_law};
+pub(crate) use lanes::LanePoint;
 pub(crate) use plan::CircuitPlan;
 pub(crate) use rotation_cost::{COMPARED_SAMPLES, DEFAULT_SAMPLES, RotationCost};
 pub(crate) use settings::CountSettings;
@@ -51,7 +55,9 @@ pub(crate) fn estimate(
         .filter_map(|(plan, circuit)| Some(plan.work(circuit.as_ref()?, settings)));
     let progress = Progress::new("counting", work.sum());
     let instance = |(plan, circuit): (&CircuitPlan, &Option<QhdCircuit>)| {
-        plan.instance(circuit.as_ref(), settings, workload.routing(), &progress)
+        let mut cost = plan.instance(circuit.as_ref(), settings, workload.routing(), &progress)?;
+        cost.recompiled = plan.for_other_architectures(settings, workload.design)?;
+        Ok(cost)
     };
     let mut instances: Vec<_> = plans
         .par_iter()

@@ -5,7 +5,7 @@ use super::settings::{CountSettings, Routing};
 use super::t_count::TCount;
 use crate::circuit::device::{Device, ShotCost, ShotMeter};
 use crate::circuit::gates::{CircuitTally, Counter, Qubit, Tally};
-use crate::circuit::physical::{LogicalCounts, Pager, Paging};
+use crate::circuit::physical::LogicalCounts;
 use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::synthesis::{Added, SMALLEST_EPSILON};
 use crate::circuit::target::{Lowering, Target};
@@ -95,7 +95,7 @@ impl<'a> CircuitPlan<'a> {
     }
 
     /// How many of a long run's steps stand for them all.
-    fn sampled_steps(&self, settings: CountSettings) -> Option<u64> {
+    pub(super) fn sampled_steps(&self, settings: CountSettings) -> Option<u64> {
         let gates = self.bound.counts.total().gates();
         let steps = self.options.evolution.steps();
         let fitting_in = |most: u128| most / (gates / u128::from(steps)).max(1);
@@ -190,27 +190,6 @@ impl<'a> CircuitPlan<'a> {
         Ok((self.scaled(counter.counts(), sampled), strings.into()))
     }
 
-    fn paging(
-        &self,
-        circuit: Option<&QhdCircuit>,
-        settings: CountSettings,
-    ) -> Result<Option<Paging>> {
-        let circuit = circuit.filter(|_| settings.is_physical);
-        let Some((circuit, mut pager)) =
-            circuit.and_then(|own| Some((own, Pager::new(&own.shape(), settings.active_qubits)?)))
-        else {
-            return Ok(None);
-        };
-        let sampled = self.sampled_steps(settings);
-        circuit.emit(sampled, &mut pager, &Progress::hidden())?;
-        let steps = self.options.evolution.steps();
-        let mut paging = pager.paging();
-        for count in [&mut paging.swaps, &mut paging.rotation_depth] {
-            *count = *count * u128::from(steps) / u128::from(sampled.unwrap_or(steps));
-        }
-        Ok(Some(paging))
-    }
-
     /// The circuit in the target's gates, and what synthesis adds to it, as far as the settings ask for each.
     fn lowered(
         &self,
@@ -282,9 +261,14 @@ impl<'a> CircuitPlan<'a> {
         progress: &Progress,
     ) -> Result<CircuitCost> {
         let sampled = self.sampled_steps(settings);
-        let (logical, paging) = rayon::join(
+        let (logical, (paging, stream)) = rayon::join(
             || self.logical(circuit, settings, progress),
-            || self.paging(circuit, settings),
+            || {
+                rayon::join(
+                    || self.paging(circuit, settings),
+                    || self.stream_if_physical(circuit, settings),
+                )
+            },
         );
         let (logical, z_strings) = logical?;
         let total = logical.total();
@@ -307,11 +291,6 @@ impl<'a> CircuitPlan<'a> {
         let two_qubit = Split::of(&native, |part| part.two_qubit);
         let ancillas =
             self.bound.ancillas + u128::from(synthesis.falls_back() && total.rotations > 0);
-        let results = if matches!(self.options.evolution, Evolution::Run { .. }) {
-            registers.qubits() as u128
-        } else {
-            0
-        };
         // A bound knows no depth, so its rotations come one after another. The setup's are one layer.
         let rotation_depth = circuit.map_or(total.rotations, |_| logical.rotation_depth)
             + u128::from(setup.rotations > 0);
@@ -319,7 +298,7 @@ impl<'a> CircuitPlan<'a> {
             registers.qubits() as u128 + self.bound.ancillas,
             total + setup,
             rotation_depth,
-            results,
+            self.results(),
         );
         Ok(CircuitCost {
             buses: self.model.buses(),
@@ -330,6 +309,8 @@ impl<'a> CircuitPlan<'a> {
             rho: self.model.rho,
             accuracy: self.options.accuracy,
             kinetic: self.options.kinetic,
+            compiled_for: self.options.architecture,
+            lanes: self.options.lanes,
             trotter_bound: self.trotter_bound(),
             target: settings.target,
             part: self.options.evolution.name(),
@@ -393,7 +374,10 @@ impl<'a> CircuitPlan<'a> {
             logical_counts: plain_counts,
             plain_counts,
             paging: paging?,
+            stream: stream?,
+            recompiled: Vec::new(),
             physical: None,
+            architectures: Vec::new(),
             nisq: None,
             fidelity: None,
             log10_fidelity: None,

@@ -17,6 +17,8 @@ pub(crate) struct CountSettings {
     /// Price every protocol, and follow the qubits in and out of storage too.
     pub(crate) is_physical: bool,
     pub(crate) active_qubits: Option<usize>,
+    /// Whether each architecture of a comparison gets the circuit that is compiled for its own prices.
+    pub(crate) recompiles: bool,
 }
 
 impl Default for CountSettings {
@@ -29,6 +31,7 @@ impl Default for CountSettings {
             synthesiser: Synthesiser::default(),
             is_physical: false,
             active_qubits: None,
+            recompiles: false,
         }
     }
 }

@@ -4,7 +4,9 @@ use super::cost::WholeSolve;
 use super::settings::Routing;
 use super::{CircuitCost, CircuitPlan};
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
-use crate::circuit::physical::{Design, LogicalCounts, Program, architecture};
+use crate::circuit::physical::{
+    Architecture, Comparison, Design, ErrorRatePoint, LogicalCounts, Program, Runs, cost_model,
+};
 use crate::circuit::synthesis::Synthesis;
 use crate::support::error::{Error, Result};
 use serde::Serialize;
@@ -59,7 +61,10 @@ impl Workload {
         let Some(hardware) = &self.hardware else {
             return Ok(());
         };
-        architecture(self.design, hardware)?;
+        cost_model(self.design, hardware)?;
+        if self.design.architecture != Architecture::Surface {
+            return Ok(());
+        }
         let most = plan.bound.counts.total();
         let per_rotation =
             synthesis.usual_t_gates(plan.bound.epsilon(plan.options.accuracy, most.rotations));
@@ -69,9 +74,33 @@ impl Workload {
             error_budget: self.design.error_budget,
             ..Design::default()
         };
-        architecture(design, hardware)?
+        cost_model(design, hardware)?
             .estimate(Program::new(counts, per_rotation, 0))
             .map(drop)
+    }
+
+    /// The circuit that an architecture runs for this instance.
+    fn program_on(&self, architecture: Architecture, instance: &CircuitCost) -> Program {
+        let storage = self.design.storage_of(architecture);
+        let recompiled = instance.recompiled.iter().find(|own| own.0 == architecture);
+        recompiled.map_or_else(
+            || instance.program(instance.synthesis, storage),
+            |own| own.1,
+        )
+    }
+
+    fn compare<T>(&self, instance: &CircuitCost, find: fn(Comparison) -> Vec<T>) -> Vec<T> {
+        self.hardware.as_ref().map_or(Vec::new(), |device| {
+            find(Comparison {
+                design: self.design,
+                device,
+                runs_on: &|architecture| Runs::one(self.program_on(architecture, instance)),
+            })
+        })
+    }
+
+    pub(crate) fn by_error_rate(&self, instance: &CircuitCost) -> Vec<ErrorRatePoint> {
+        self.compare(instance, |own| own.by_error_rate())
     }
 
     pub(super) fn complete(&self, instance: &mut CircuitCost) -> Result<()> {
@@ -91,10 +120,11 @@ impl Workload {
             instance.fidelity = Some(log.exp());
             instance.log10_fidelity = Some(log / std::f64::consts::LN_10);
         }
-        let program = instance.program(instance.synthesis, self.design.storage);
+        let program = self.program_on(self.design.architecture, instance);
         instance.logical_counts = program.counts;
         if let Some(hardware) = &self.hardware {
-            instance.physical = Some(architecture(self.design, hardware)?.estimate(program)?);
+            instance.physical = Some(cost_model(self.design, hardware)?.estimate(program)?);
+            instance.architectures = self.compare(instance, |own| own.rows());
             instance.nisq = Some(Nisq::estimate(gates, instance.depth, measured, hardware));
         }
         let circuits = self.circuits();

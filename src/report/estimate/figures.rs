@@ -1,14 +1,16 @@
 //! The plots of `estimate --out`.
 
 use super::EstimateReport;
+use crate::circuit::physical::Architecture;
 use crate::qhd::compile::Method;
 use crate::qhd::estimate::{Breakdown, CircuitCost, DropPoint, power_law};
+use crate::report::architectures::{ERROR_RATE_FILES, error_rate_figures};
 use crate::report::page::{Figure, Section};
 use crate::report::plot::{Chart, Series, Style, share_bars, subgraph};
 use crate::report::table::{counted, label, rounded};
 use indexmap::IndexSet;
 
-pub(super) const FILES: [&str; 10] = [
+pub(super) const FILES: [&str; 13] = [
     "nisq-scaling.svg",
     "fault-tolerant-scaling.svg",
     "t-breakdown.svg",
@@ -19,6 +21,9 @@ pub(super) const FILES: [&str; 10] = [
     "subgraph.svg",
     "tradeoff.svg",
     "drop.svg",
+    "lanes.svg",
+    ERROR_RATE_FILES[0],
+    ERROR_RATE_FILES[1],
 ];
 
 /// The first colour and marker that no method has.
@@ -282,6 +287,8 @@ impl EstimateReport {
                 side_by_side
                     .into_iter()
                     .chain(self.tradeoff())
+                    .chain(error_rate_figures(&self.by_error_rate))
+                    .chain(self.lanes())
                     .chain(self.dropping())
                     .collect(),
             ),
@@ -313,6 +320,33 @@ impl EstimateReport {
             file: FILES[9],
             svg: chart.svg(),
             caption: "The parity method at the largest size. The worst error is among the terms of one bus or variable.".into(),
+        })
+    }
+
+    fn lanes(&self) -> Option<Figure> {
+        let curve = |architecture: Architecture| {
+            let points = self.lane_frontier.iter();
+            let machines =
+                points.filter_map(|own| own.architectures[architecture as usize].fastest);
+            Series::new(
+                label(architecture),
+                architecture as usize,
+                Style::Joined,
+                machines.map(|own| [own.seconds, own.qubits as f64]),
+            )
+        };
+        let mut series = Vec::from(Architecture::ALL.map(curve));
+        series.retain(|own| !own.points.is_empty());
+        (!series.is_empty()).then(|| Figure {
+            file: FILES[10],
+            svg: Chart {
+                title: "Qubits against time, on more lanes",
+                labels: ["seconds for one circuit", "physical qubits"],
+                is_log: [true; 2],
+                series,
+            }
+            .svg(),
+            caption: "Each point doubles the lanes, and is its circuit's fastest machine. An architecture that makes one measurement at a time gains nothing.".into(),
         })
     }
 

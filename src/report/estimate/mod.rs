@@ -7,10 +7,13 @@ mod tables;
 pub(super) use figures::paper_plots;
 
 use super::page::{Page, Section};
-use super::table::TextTable;
-use super::{Provenance, Show};
+use super::table::{TextTable, list};
+use super::{Provenance, Show, architectures};
+use crate::circuit::physical::ErrorRatePoint;
 use crate::model::power::Topology;
-use crate::qhd::estimate::{Breakdown, Cheapest, CircuitCost, Crossing, DropPoint, Fit, Workload};
+use crate::qhd::estimate::{
+    Breakdown, Cheapest, CircuitCost, Crossing, DropPoint, Fit, LanePoint, Workload,
+};
 use crate::qhd::evolution::Evolution;
 use serde::Serialize;
 
@@ -32,6 +35,12 @@ pub struct EstimateReport {
     /// The cheapest machines for each size and resolution, with `--physical`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     cheapest: Vec<Cheapest>,
+    /// The machines of the headline's circuit over a range of error rates, with `--physical`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    by_error_rate: Vec<ErrorRatePoint>,
+    /// The largest instance on more and more lanes, with `--physical` and `--lanes`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) lane_frontier: Vec<LanePoint>,
     /// The breakdown of the largest instance, for `--out`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) breakdown: Vec<Breakdown>,
@@ -53,7 +62,9 @@ impl EstimateReport {
     ) -> Self {
         let assumptions = prose::assumptions(&instances, evolution, &workload);
         let fits = Fit::all(&instances);
-        Self {
+        let mut report = Self {
+            by_error_rate: Vec::new(),
+            lane_frontier: Vec::new(),
             crossings: Crossing::all(&instances),
             cheapest: Cheapest::all(&instances, &workload),
             provenance,
@@ -65,19 +76,30 @@ impl EstimateReport {
             breakdown: Vec::new(),
             drop_curve: Vec::new(),
             topology: None,
-        }
+        };
+        report.by_error_rate = report.workload.by_error_rate(report.fewest_t());
+        report
+    }
+
+    /// The instance of the largest problem that takes the fewest T gates. The headline and the comparison are of this one.
+    fn fewest_t(&self) -> &CircuitCost {
+        let largest = self.largest().map(|(_, instance)| instance);
+        largest
+            .min_by_key(|own| own.t_with_setup)
+            .unwrap_or(&self.instances[0])
+    }
+
+    fn architecture_notes(&self) -> Vec<String> {
+        architectures::notes(&self.fewest_t().architectures)
     }
 
     fn text(&self, tables: &[TextTable], title: &str, notes: &[String]) -> String {
-        let list = |title: &str, lines: &[String]| match lines {
-            [] => String::new(),
-            _ => format!("\n{title}\n- {}\n", lines.join("\n- ")),
-        };
         let tables: String = tables.iter().map(TextTable::text).collect();
         format!(
-            "{}\n{tables}{}{}",
+            "{}\n{tables}{}{}{}",
             self.headline(),
             list(title, notes),
+            list(architectures::NOTES_TITLE, &self.architecture_notes()),
             list("The cheapest choice", &prose::cheapest(self))
         )
     }
@@ -138,15 +160,7 @@ impl Show for EstimateReport {
     fn rows(&self) -> impl Iterator<Item = impl Serialize> {
         self.instances.iter().map(|instance| {
             let mut row = serde_json::json!(instance);
-            // Lists of machines and of factory rounds do not fit in a row.
-            if let Some(physical) = row
-                .get_mut("physical")
-                .and_then(|physical| physical.as_object_mut())
-            {
-                physical.retain(|key, _| {
-                    !["tradeoff", "factory", "ccz_factory"].contains(&key.as_str())
-                });
-            }
+            architectures::remove_lists(&mut row);
             // Every row needs the same columns.
             if self.drops_terms() {
                 let worst = instance.drop_error.dropped_worst.as_ref();
@@ -185,6 +199,10 @@ impl Page for EstimateReport {
         );
         sections.push(Section::List("Assumptions", self.assumptions.clone()));
         if !self.cheapest.is_empty() {
+            sections.push(Section::List(
+                architectures::NOTES_TITLE,
+                self.architecture_notes(),
+            ));
             sections.push(Section::List("The cheapest choice", prose::cheapest(self)));
         }
         sections

@@ -2,10 +2,11 @@
 
 use super::EstimateReport;
 use crate::circuit::gates::TOFFOLI;
-use crate::circuit::physical::architecture;
+use crate::circuit::physical::cost_model;
 use crate::circuit::synthesis::Synthesis;
 use crate::qhd::estimate::{COMPARED_SAMPLES, Choice, CircuitCost, Workload};
 use crate::qhd::evolution::{Evolution, Kinetic, Weights};
+use crate::report::architectures;
 use crate::report::table::{counted, duration, grouped, label, rounded};
 
 fn briefly(count: u128) -> String {
@@ -18,12 +19,10 @@ fn briefly(count: u128) -> String {
 
 pub(super) fn headline(report: &EstimateReport) -> String {
     let largest = || report.largest().map(|(_, instance)| instance);
-    let (Some(fewest_t), Some(fewest_pairs)) = (
-        largest().min_by_key(|i| i.t_with_setup),
-        largest().min_by_key(|i| i.two_qubit.total + TOFFOLI.price.two_qubit * i.toffoli.total),
-    ) else {
-        return String::new();
-    };
+    let fewest_t = report.fewest_t();
+    let fewest_pairs = largest()
+        .min_by_key(|i| i.two_qubit.total + TOFFOLI.price.two_qubit * i.toffoli.total)
+        .unwrap_or(fewest_t);
     let scope = match fewest_t.part {
         "run" => format!("a whole run of {}", counted(fewest_t.steps, "step")),
         "step" => "one Trotter step".into(),
@@ -57,9 +56,13 @@ pub(super) fn headline(report: &EstimateReport) -> String {
         let qubits = briefly(physical.machine.qubits);
         let time = duration(physical.machine.seconds);
         text += &format!(
-            ", which is {qubits} physical qubits for {time} on {} hardware",
-            hardware.name
+            ", which is {qubits} physical qubits for {time} on {} hardware with the {} architecture",
+            hardware.name,
+            label(physical.architecture)
         );
+        if physical.swap_share > 0.0 {
+            text += &format!(" ({})", swaps_in_words(physical.swap_share));
+        }
     }
     if let Some(solve) = fewest_t.solve.filter(|solve| solve.circuits > 1) {
         let time = solve.seconds.map_or(String::new(), |seconds| {
@@ -83,7 +86,15 @@ pub(super) fn headline(report: &EstimateReport) -> String {
             fewest_t.rho, fewest_t.accuracy
         );
     }
-    text + "."
+    let range = architectures::range(&fewest_t.architectures);
+    text + "." + &range.map_or(String::new(), |sentence| format!(" {sentence}"))
+}
+
+fn swaps_in_words(share: f64) -> String {
+    format!(
+        "{:.0}% of its cycles are swaps with storage, at a cost that we assume",
+        100.0 * share
+    )
 }
 
 /// Sentences on the cheapest machines of the largest size.
@@ -100,12 +111,16 @@ pub(super) fn cheapest(report: &EstimateReport) -> Vec<String> {
             grouped(choice.machine.qubits),
             duration(choice.machine.seconds),
         );
+        let caveat = match choice.swap_share > 0.0 {
+            true => format!("; {}", swaps_in_words(choice.swap_share)),
+            false => String::new(),
+        };
         format!(
-            "By {measure}: {qubits} physical qubits for {time}, with `{}`",
+            "By {measure}: {qubits} physical qubits for {time}, with `{}`{caveat}",
             choice.flags
         )
     };
-    vec![
+    let mut lines = vec![
         format!(
             "On {} at resolution {}, {} of the {} choices of method, protocol, factory and storage meet the budget within their published ranges.",
             counted(own.variables, "variable"),
@@ -113,9 +128,13 @@ pub(super) fn cheapest(report: &EstimateReport) -> Vec<String> {
             own.feasible,
             own.tried
         ),
-        line("qubits", &own.by_qubits),
+        line("qubits", &own.by_qubits_without_swaps),
         line("time", &own.by_time),
-    ]
+    ];
+    if own.by_qubits.swap_share > own.by_qubits_without_swaps.swap_share {
+        lines.push(line("qubits, if storage is allowed", &own.by_qubits));
+    }
+    lines
 }
 
 /// What the brief tables cannot be read without.
@@ -298,11 +317,11 @@ pub(super) fn assumptions(
     }
     if let Some(hardware) = &workload.hardware {
         lines.extend(
-            architecture(workload.design, hardware).map_or(Vec::new(), |own| own.assumptions()),
+            cost_model(workload.design, hardware).map_or(Vec::new(), |own| own.assumptions()),
         );
         if instances[0].counted == "bound" {
             lines.push(
-                "A bound knows no depth, so its rotations are timed one after another.".into(),
+                "A bound knows no depth and no order, so its gates are timed one after another, and none of its CNOTs are fused.".into(),
             );
         }
         let timing = match hardware.parallel_gates {

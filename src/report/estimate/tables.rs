@@ -1,7 +1,10 @@
 //! The tables of `estimate`.
 
 use super::EstimateReport;
+use crate::circuit::physical::Architecture;
+use crate::qhd::estimate::LanePoint;
 use crate::qhd::estimate::{CircuitCost, Crossing, Fit, Split, Workload};
+use crate::report::architectures;
 use crate::report::table::{Column, TextTable, duration, grouped, label, rounded};
 
 fn share(share: Option<f64>) -> String {
@@ -245,6 +248,29 @@ impl EstimateReport {
             .collect()
     }
 
+    /// The fastest machine of each architecture, as arithmetic runs on more lanes.
+    fn lanes_table(&self) -> TextTable {
+        let circuit = ["lanes", "logical qubits", "ANDs", "Toffoli depth"].map(String::from);
+        let machines =
+            Architecture::ALL.map(|own| [format!("{}: qubits", label(own)), "time".into()]);
+        let row = |point: &LanePoint| {
+            let counts = [point.lanes as u128, point.qubits, point.and].map(grouped);
+            let machines = point.architectures.iter().flat_map(|own| {
+                [
+                    shown(own.fastest, |own| grouped(own.qubits)),
+                    shown(own.fastest, |own| duration(own.seconds)),
+                ]
+            });
+            let depth = shown(point.toffoli_depth, grouped);
+            counts.into_iter().chain([depth]).chain(machines).collect()
+        };
+        TextTable::new(
+            "Arithmetic on more lanes, and the fastest machines for it",
+            circuit.into_iter().chain(machines.concat()),
+            self.lane_frontier.iter().map(row),
+        )
+    }
+
     /// The tables that a flag asks for.
     fn optional_tables(&self, physical: &[Column<CircuitCost>]) -> impl Iterator<Item = TextTable> {
         let Workload {
@@ -272,6 +298,15 @@ impl EstimateReport {
                     physical,
                 )
             }),
+            hardware.as_ref().map(|_| {
+                let own = self.fewest_t();
+                let title = format!(
+                    "The {} circuit of the largest size, by architecture",
+                    label(own.method)
+                );
+                architectures::table(title, &own.architectures)
+            }),
+            (!self.lane_frontier.is_empty()).then(|| self.lanes_table()),
             (self.workload.circuits() > 1)
                 .then(|| self.table_of("A foreseen solve, from assumed numbers", &SOLVE)),
             (!self.crossings.is_empty()).then(|| {

@@ -12,8 +12,8 @@ use crate::qhd::solve::{
     Answer, BaselineResult, ClassicalHelp, Control, Findings, PendingCircuit, SamplerKind, Stop,
     StrategyKind, WholeRuns,
 };
-use crate::report::table::{TextTable, counted, grouped, label, rounded};
-use crate::report::{Page, Provenance, Show};
+use crate::report::table::{TextTable, counted, grouped, label, list, rounded};
+use crate::report::{Page, Provenance, Show, architectures};
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -259,8 +259,14 @@ impl SolveReport {
             .largest_note
             .map_or(String::new(), |note| format!("\n{note}\n"));
         let notes = [vec![self.note.to_owned()], self.whole_in_words()].concat();
+        let omissions = self.physical.as_ref().map_or(String::new(), |machine| {
+            list(
+                architectures::NOTES_TITLE,
+                &architectures::notes(&machine.architectures),
+            )
+        });
         format!(
-            "{}\n{}\n{tables}{footnote}",
+            "{}\n{}\n{tables}{footnote}{omissions}",
             self.headline(),
             notes.join("\n")
         )

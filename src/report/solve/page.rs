@@ -6,6 +6,7 @@ use crate::qhd::solve::grid::Density;
 use crate::qhd::solve::sampled::Mark;
 use crate::qhd::solve::{Answer, SamplerKind};
 use crate::report::Provenance;
+use crate::report::architectures::{self, ERROR_RATE_FILES};
 use crate::report::page::{Figure, Page, Section};
 use crate::report::plot::{Chart, Series, Style, density, solved_grid, value_bars};
 use crate::report::table::{counted, label, rounded};
@@ -17,6 +18,8 @@ impl Page for SolveReport {
         "first-density.svg",
         "density.svg",
         "grid.svg",
+        ERROR_RATE_FILES[0],
+        ERROR_RATE_FILES[1],
     ];
 
     const LEADS: &[&str] = &[Self::FIGURES[4], Self::FIGURES[0]];
@@ -54,6 +57,10 @@ impl Page for SolveReport {
             rounded(self.answer.violation, 2)
         );
         text += &self.bill_in_words();
+        let machines = self.physical.as_ref();
+        if let Some(range) = machines.and_then(|own| architectures::range(&own.architectures)) {
+            text += &format!(" {range}");
+        }
         if let Some(help) = help_in_words(&self.classical_help) {
             text += &format!(
                 " The solver stopped at {}, and the rest is {help}.",
@@ -108,6 +115,12 @@ impl Page for SolveReport {
             let caption = "A bus is shaded by its voltage. A branch is thicker the more it carries, and coloured by its share of its rating.";
             Section::Figures("The power grid", vec![Figure { file: Self::FIGURES[4], svg: solved_grid(dispatch), caption: caption.into() }])
         }));
+        if let Some(machine) = &self.physical {
+            let figures = architectures::error_rate_figures(&machine.by_error_rate);
+            sections.push(Section::Figures("Error-corrected machines", figures));
+            let notes = architectures::notes(&machine.architectures);
+            sections.push(Section::List(architectures::NOTES_TITLE, notes));
+        }
         sections.extend(self.tables(false).into_iter().map(Section::Table));
         sections
     }

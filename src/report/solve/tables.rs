@@ -3,6 +3,7 @@
 use super::{RoundSummary, SolveReport};
 use crate::model::power::{BranchState, BusState, Dispatch, GeneratorState};
 use crate::qhd::solve::{Answer, SamplerKind};
+use crate::report::architectures;
 use crate::report::table::{Column, TextTable, counted, duration, grouped, rounded};
 use crate::support::error::excerpt;
 
@@ -91,6 +92,12 @@ impl SolveReport {
                     "largest circuit's chance of no error",
                 ],
                 rows,
+            )
+        }));
+        tables.extend(self.physical.iter().map(|machine| {
+            architectures::table(
+                "Every shot in turn, by architecture".into(),
+                &machine.architectures,
             )
         }));
         tables

@@ -244,7 +244,13 @@ impl<'a> ArithmeticPlan<'a> {
                 self.allowance(own.effort) / self.stages()[0] as f64,
             )
         });
-        Stage::new(parts.collect(), tau, &self.options.registers, first_work)
+        Stage::new(
+            parts.collect(),
+            tau,
+            &self.options.registers,
+            first_work,
+            self.options.lanes,
+        )
     }
 
     fn needs_at(&self, parts: &[Computed], tau: f64) -> Result<Needs> {

@@ -7,6 +7,7 @@ use crate::circuit::gates::Sink;
 use crate::model::problem::TableValues;
 use crate::support::wide::{Wide, Word, floor_word, power_of_two};
 
+#[derive(Clone)]
 pub(super) enum Step {
     /// Writes the place of a one-hot register's 1 in binary.
     Encode {
@@ -19,6 +20,7 @@ pub(super) enum Step {
 }
 
 /// All the tables of one address, which is then decoded once.
+#[derive(Clone)]
 pub(super) struct Load {
     address: Register,
     columns: Vec<Column>,
@@ -27,6 +29,7 @@ pub(super) struct Load {
 }
 
 /// A table's values, and the register that takes each as `centre + unit x`.
+#[derive(Clone)]
 pub(super) struct Column {
     pub(super) target: Register,
     pub(super) values: TableValues,
@@ -34,7 +37,7 @@ pub(super) struct Column {
     pub(super) unit: Wide,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Program {
     pub(super) steps: Vec<Step>,
     /// The phase, in units of `2^-phase_bits` turns.
@@ -141,6 +144,22 @@ impl Program {
         }
     }
 
+    /// The same program with one more step, which gathers the phase in a register. The gradient register then takes one addition.
+    pub(super) fn gathering_its_phase(mut self) -> Self {
+        if self.phase_bits == 0 {
+            return self;
+        }
+        let register = Register {
+            first: self.first_scratch,
+            width: self.phase_bits,
+        };
+        let gathering = Accumulation::fresh(register, &self.phase, Word::ZERO);
+        self.steps.push(Step::Add(gathering));
+        self.phase = Rounded::of_register(register);
+        self.first_scratch = register.end();
+        self
+    }
+
     /// Works out its tables' words, which any thread can do ahead.
     pub(crate) fn filled(mut self) -> Self {
         for step in &mut self.steps {
@@ -172,13 +191,17 @@ impl Program {
             .for_each(|step| step.emit(Direction::Uncompute, self.first_scratch, sink));
     }
 
-    pub(crate) fn emit(&self, gradient: Register, sink: &mut impl Sink) {
-        self.compute(sink);
+    pub(super) fn add_phase(&self, gradient: Register, sink: &mut impl Sink) {
         Accumulation::onto(gradient.highest(self.phase_bits), &self.phase).emit(
             Direction::Compute,
             self.first_scratch,
             sink,
         );
+    }
+
+    pub(crate) fn emit(&self, gradient: Register, sink: &mut impl Sink) {
+        self.compute(sink);
+        self.add_phase(gradient, sink);
         self.uncompute(sink);
     }
 }

@@ -13,7 +13,7 @@ use crate::support::progress::Progress;
 use rayon::prelude::*;
 
 /// In the units of `in_batches`, the room that one part's filled programs take.
-const SIZE_OF_A_PART: usize = 1 << 14;
+pub(super) const SIZE_OF_A_PART: usize = 1 << 14;
 
 /// What a stage takes. Its scratch is all of its work qubits.
 #[derive(Clone, Copy, Default)]
@@ -59,13 +59,15 @@ impl Needs {
 
 pub(crate) struct Stage<'a> {
     /// Each part, with its tolerance in radians.
-    parts: Vec<(&'a Node, f64)>,
+    pub(super) parts: Vec<(&'a Node, f64)>,
     tau: f64,
-    registers: &'a Registers,
-    first_work: usize,
+    pub(super) registers: &'a Registers,
+    pub(super) first_work: usize,
+    /// How many parts may run side by side.
+    pub(super) lanes: usize,
     /// The shared values' qubits come first among the work qubits, and end here.
-    end_of_shared: usize,
-    groups: Vec<Group>,
+    pub(super) end_of_shared: usize,
+    pub(super) groups: Vec<Group>,
     numbers: Numbers,
 }
 
@@ -75,6 +77,7 @@ impl<'a> Stage<'a> {
         tau: f64,
         registers: &'a Registers,
         first_work: usize,
+        lanes: usize,
     ) -> Result<Self> {
         let demands = |&(node, tolerance): &(&Node, f64)| match shares_values(node) {
             true => Sizer::new(registers, first_work, Sharing::Survey(Vec::new()))
@@ -82,7 +85,15 @@ impl<'a> Stage<'a> {
             false => Ok(Vec::new()),
         };
         let mut groups = Group::all(parts.par_iter().map(demands).collect::<Result<_>>()?);
+        let lanes = lanes.min(parts.len());
+        if lanes > 1 {
+            // Side by side, every shared value is held from before the first part until after the last.
+            groups
+                .iter_mut()
+                .for_each(|group| group.users = [0, parts.len()]);
+        }
         let mut stage = Self {
+            lanes,
             parts,
             tau,
             registers,
@@ -119,14 +130,14 @@ impl<'a> Stage<'a> {
         Sizer::new(self.registers, first, Sharing::Given(&self.numbers))
     }
 
-    fn part(&self, place: usize) -> Result<Program> {
+    pub(super) fn part(&self, place: usize) -> Result<Program> {
         checkpoint();
         let (node, tolerance) = self.parts[place];
         self.sizer(self.end_of_shared)
             .phase(node, self.tau, tolerance)
     }
 
-    fn group(&self, group: &Group) -> Result<Program> {
+    pub(super) fn group(&self, group: &Group) -> Result<Program> {
         let (program, _) = self
             .sizer(self.first_work + group.first)
             .values(&group.demands)?;
@@ -137,6 +148,9 @@ impl<'a> Stage<'a> {
     }
 
     pub(crate) fn needs(&self) -> Result<Needs> {
+        if self.lanes > 1 {
+            return self.needs_side_by_side();
+        }
         let parts = (0..self.parts.len())
             .into_par_iter()
             .map(|place| self.part(place));
@@ -154,6 +168,9 @@ impl<'a> Stage<'a> {
         sink: &mut impl Sink,
         progress: &Progress,
     ) -> Result<()> {
+        if self.lanes > 1 {
+            return self.emit_side_by_side(gradient, work, sink, progress);
+        }
         let checked = |program: Program| {
             Needs::of(&program, self.first_work)
                 .check(gradient, work)

@@ -4,6 +4,8 @@
 //! products that take at most one qubit from each: its algebraic normal form.
 
 use super::axis::{Merge, Pair, register_radices};
+use super::cost::TableCost;
+use super::parities::subset_parities;
 use super::plan::{LookupPlan, PhaseTable};
 use crate::circuit::gates::{Gate, Op, Qubit};
 use crate::model::encoding::{Encoding, Registers};
@@ -34,6 +36,8 @@ pub(super) struct Address {
     /// The products of each half, without the constant 1 that comes first.
     pub(super) small: Vec<Qubit>,
     pub(super) large: Vec<Qubit>,
+    /// The parities of the groups of the large half's products. It is empty if they are not grouped.
+    pub(super) subset_parities: Vec<Vec<Qubit>>,
     pub(super) radices: Vec<usize>,
     pub(super) small_digits: u128,
     pub(super) first_free: Qubit,
@@ -133,13 +137,15 @@ impl AddressDecoder {
     pub(super) fn address(
         &self,
         table: &PhaseTable,
-        small_digits: u128,
+        cost: &TableCost,
         first_free: Qubit,
     ) -> Address {
+        let small_digits = cost.small_digits;
         let mut address = Address {
             circuit: Vec::new(),
             small: Vec::new(),
             large: Vec::new(),
+            subset_parities: Vec::new(),
             radices: Vec::new(),
             small_digits,
             first_free,
@@ -176,6 +182,14 @@ impl AddressDecoder {
         };
         address.small = address.products(half(1));
         address.large = address.products(half(0));
+        if cost.group_size > 1 {
+            address.subset_parities = subset_parities(
+                &address.large,
+                cost.group_size,
+                &mut address.first_free,
+                &mut address.circuit,
+            );
+        }
         address.radices = digits.iter().map(|digit| digit.len() + 1).collect();
         address
     }

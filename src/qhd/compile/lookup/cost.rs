@@ -1,7 +1,9 @@
 //! What a table costs, from its shape alone, and the best place to split its address.
 
 use super::axis::{Merge, register_radices};
+use super::parities::{Grouped, LARGEST_GROUP};
 use crate::circuit::gates::{Gate, Op, Qubit, Tally};
+use crate::circuit::physical::GatePrices;
 use crate::model::encoding::Encoding;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -22,7 +24,11 @@ pub(super) struct TableCost {
     pub(super) entries: u128,
     /// The digits in the small half of the address, as bits.
     pub(super) small_digits: u128,
+    /// How many of the large half's products share their parities.
+    pub(super) group_size: u32,
     pub(super) ands: u128,
+    /// The expected price of its ANDs and its CNOTs together.
+    pub(super) price: u128,
     pub(super) ancillas: u128,
     /// Upper bounds, for a table whose every bit is set.
     most_cnots: u128,
@@ -30,7 +36,12 @@ pub(super) struct TableCost {
 }
 
 impl TableCost {
-    pub(super) fn new(shape: &TableAxes, encoding: Encoding, bits: usize) -> Self {
+    pub(super) fn new(
+        shape: &TableAxes,
+        encoding: Encoding,
+        bits: usize,
+        prices: GatePrices,
+    ) -> Self {
         let bits = bits as u128;
         let mut radices: Vec<usize> = shape
             .whole
@@ -63,19 +74,35 @@ impl TableCost {
         // Of a half's products, the constant and the single qubits are free.
         let free = 2 + radices.iter().map(|&radix| radix as u128 - 1).sum::<u128>();
         let lookup_ands = |small: u128| small + entries / small - free + (small - 1) * bits;
-        let (small, small_digits) = halves
+        let grouped = |small: u128, size| Grouped {
+            products: entries / small - 1,
+            size,
+        };
+        // Each row's parities are loaded and cleared again.
+        let lookup_price = |small: u128, size| {
+            lookup_ands(small) * prices.and + grouped(small, size).price(2 * small, bits, prices)
+        };
+        let sizes = 1..=if prices.cnot > 0 { LARGEST_GROUP } else { 1 };
+        let (small, small_digits, group_size) = halves
             .into_iter()
-            .min_by_key(|&(small, _)| lookup_ands(small))
-            .unwrap_or((1, 0));
+            .flat_map(|(small, digits)| sizes.clone().map(move |size| (small, digits, size)))
+            .min_by_key(|&(small, _, size)| lookup_price(small, size))
+            .unwrap_or((1, 0, 1));
+        let other_price = (ands + bits - 1) * prices.and;
         ands += lookup_ands(small) + bits - 1;
-        // For each bit of the phase: a parity of every entry, and the sum of the rows, both undone again.
-        let table_cnots = 2 * entries + 2 * small;
+        let groups = grouped(small, group_size);
+        // For each bit of the phase: each row's parity, and the sum of the rows, both undone again.
+        let table_cnots = 2 * small * (groups.groups() + 1) + 2 * small;
         Self {
             entries,
             small_digits,
+            group_size,
             ands,
-            ancillas: ands + indicators + bits,
-            most_cnots: address_cnots + bits * (table_cnots + ADDER_CNOTS_PER_BIT),
+            price: other_price + lookup_price(small, group_size),
+            ancillas: ands + indicators + bits + groups.ancillas(),
+            most_cnots: address_cnots
+                + 2 * groups.filling_cnots()
+                + bits * (table_cnots + ADDER_CNOTS_PER_BIT),
             most_nots: 2 * indicators + 2 * bits * small,
         }
     }

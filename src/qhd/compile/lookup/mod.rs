@@ -3,11 +3,13 @@
 //!
 //! An AND costs four T gates and its uncomputation none (Gidney, arXiv:1709.06648). The address is
 //! split in two, as in Low, Kliuchnikov and Schaeffer (arXiv:1812.00954): each bit of the phase is an
-//! XOR, over the products of the small half, of an AND with a parity of the large half's products.
+//! XOR, over the products of the small half, of an AND with a parity of the large half's products. Where CNOTs have a
+//! price, `parities` shares them among those parities.
 
 mod address;
 mod axis;
 mod cost;
+mod parities;
 mod plan;
 mod values;
 
@@ -140,9 +142,9 @@ impl PhaseTables {
         let first_free = Qubit(allocator.first_free as u32);
 
         let prepare = |table: &PhaseTable| {
-            let address =
-                self.decoder
-                    .address(table, self.plan.cost(table).small_digits, first_free);
+            let address = self
+                .decoder
+                .address(table, self.plan.cost(table), first_free);
             let rows = values::parity_rows(self, potential, table, &address, tau);
             (address, rows)
         };
@@ -213,9 +215,19 @@ impl Load<'_> {
 
     /// Takes the value register from one row's parities to another's. `None` is all zeros.
     fn change_parities(&self, from: Option<usize>, to: Option<usize>, sink: &mut impl Sink) {
-        for column in 0..=self.address.large.len() {
+        let flips_of = |column: usize| {
             let word = |row: Option<usize>| row.map_or(0, |row| self.rows[row][column]);
-            let mut flips = word(from) ^ word(to);
+            word(from) ^ word(to)
+        };
+        let groups = &self.address.subset_parities;
+        // The constant comes first. Each product that is in no group then fans out to the bits that it flips.
+        let ungrouped = if groups.is_empty() {
+            self.address.large.len()
+        } else {
+            0
+        };
+        for column in 0..=ungrouped {
+            let mut flips = flips_of(column);
             while flips != 0 {
                 let target = self.value[flips.trailing_zeros() as usize];
                 match column {
@@ -223,6 +235,25 @@ impl Load<'_> {
                     _ => sink.push(Op::Cx(self.address.large[column - 1], target)),
                 }
                 flips &= flips - 1;
+            }
+        }
+        if !groups.is_empty() {
+            let flips: Vec<u64> = (1..=self.address.large.len()).map(flips_of).collect();
+            self.gather_parities(&flips, sink);
+        }
+    }
+
+    /// Flips each bit by one subset of each group, as one fan of CNOTs into that bit.
+    fn gather_parities(&self, flips: &[u64], sink: &mut dyn Sink) {
+        let groups = &self.address.subset_parities;
+        let size = groups[0].len().count_ones() as usize;
+        for (bit, &target) in self.value.iter().enumerate() {
+            for (words, qubits) in flips.chunks(size).zip(groups) {
+                let with_product =
+                    |subset: usize, word: &u64| subset << 1 | (word >> bit & 1) as usize;
+                if let Some(place) = words.iter().rfold(0, with_product).checked_sub(1) {
+                    sink.push(Op::Cx(qubits[place], target));
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::axis::{Merge, Pair};
 use super::cost::{TableAxes, TableCost};
 use crate::circuit::gates::Tally;
+use crate::circuit::physical::GatePrices;
 use crate::model::encoding::Registers;
 use crate::model::problem::{Summands, VariableId, VariableSet};
 use crate::qhd::compile::CircuitOptions;
@@ -79,11 +80,13 @@ impl LookupPlan {
             groups.entry(support).or_default().push(summand);
         }
         groups.sort_by(|a, _, b, _| b.len().cmp(&a.len()));
+        let prices = options.architecture.prices();
         let mut grouping = Grouping {
             problem,
             registers,
             bits: bits_for(groups.len()),
-            ands: FxHashMap::default(),
+            prices,
+            table_prices: FxHashMap::default(),
             tables: Vec::new(),
             tables_of: FxHashMap::default(),
         };
@@ -97,9 +100,9 @@ impl LookupPlan {
         for table in &mut tables {
             table.pairs = grouping.cheapest(&table.variables, &table.pairs).1;
             let shape = shape(&table.variables, &table.pairs, registers);
-            costs
-                .entry(shape)
-                .or_insert_with_key(|shape| TableCost::new(shape, registers.encoding, bits));
+            costs.entry(shape).or_insert_with_key(|shape| {
+                TableCost::new(shape, registers.encoding, bits, prices)
+            });
         }
         let shares_rotations = KineticStyle::of(options) == KineticStyle::SharedRotations;
         Self {
@@ -150,19 +153,20 @@ impl LookupPlan {
     }
 }
 
-/// Places groups of summands, the widest first, where they add the fewest ANDs. While it works, a
+/// Places groups of summands, the widest first, where they add the least to the price. While it works, a
 /// table's `pairs` are all the merges that it still allows.
 struct Grouping<'a> {
     problem: Summands<'a>,
     registers: &'a Registers,
     bits: usize,
-    ands: FxHashMap<TableAxes, u128>,
+    prices: GatePrices,
+    table_prices: FxHashMap<TableAxes, u128>,
     tables: Vec<PhaseTable>,
     tables_of: FxHashMap<VariableId, Vec<usize>>,
 }
 
 impl Grouping<'_> {
-    /// The fewest ANDs for a table that allows these merges, and the merges that give that.
+    /// The least price of a table that allows these merges, and the merges that give that.
     fn cheapest(&mut self, variables: &[VariableId], allowed: &[Pair]) -> (u128, Pairs) {
         let option = |choice: usize| {
             let pairs: Pairs = (0..allowed.len())
@@ -171,8 +175,8 @@ impl Grouping<'_> {
                 .collect();
             let shape = shape(variables, &pairs, self.registers);
             (
-                *self.ands.entry(shape).or_insert_with_key(|shape| {
-                    TableCost::new(shape, self.registers.encoding, self.bits).ands
+                *self.table_prices.entry(shape).or_insert_with_key(|shape| {
+                    TableCost::new(shape, self.registers.encoding, self.bits, self.prices).price
                 }),
                 pairs,
             )
@@ -219,7 +223,7 @@ impl Grouping<'_> {
 
     fn place(&mut self, variables: VariableSet, summands: SmallVec<[u32; 4]>) {
         let own_pairs = self.possible_pairs(&variables, &summands);
-        let mut fewest = self.cheapest(&variables, &own_pairs).0;
+        let mut least = self.cheapest(&variables, &own_pairs).0;
         let mut host = None;
         let holders = variables
             .iter()
@@ -230,7 +234,7 @@ impl Grouping<'_> {
             .to_vec();
         for index in of_the_rarest {
             let table = &self.tables[index];
-            if fewest == 0
+            if least == 0
                 || !variables
                     .iter()
                     .all(|variable| table.variables.contains(variable))
@@ -245,8 +249,8 @@ impl Grouping<'_> {
                 .filter(|&pair| self.respected(pair, &summands))
                 .collect();
             let added = self.cheapest(&held, &after).0 - self.cheapest(&held, &before).0;
-            if added < fewest {
-                fewest = added;
+            if added < least {
+                least = added;
                 host = Some((index, after));
             }
         }

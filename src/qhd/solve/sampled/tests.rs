@@ -47,6 +47,7 @@ fn solve_chain(sampler: &dyn Sampler, seed: u64, circuits: u64) -> (Stop, u64) {
     };
     let context = SolveContext::new(&problem, formulas.separable(), settings);
     let style = CircuitStyle {
+        lanes: None,
         method: Method::Parity,
         encoding: Encoding::Binary,
         target: Target::CxRz,

@@ -6,8 +6,11 @@
 use super::counts::BilledCounts;
 use crate::circuit::device::{Device, GatesByWidth, Nisq};
 use crate::circuit::gates::Tally;
-use crate::circuit::physical::{Design, LogicalCounts, Physical, Program, architecture};
-use crate::circuit::synthesis::Synthesiser;
+use crate::circuit::physical::{
+    Compared, Comparison, Design, ErrorRatePoint, LogicalCounts, Physical, Program, Runs,
+    StreamCounts,
+};
+use crate::circuit::synthesis::{Synthesis, Synthesiser};
 use crate::qhd::estimate::{DEFAULT_SAMPLES, RotationCost};
 use crate::support::error::Result;
 use serde::{Deserialize, Serialize};
@@ -125,6 +128,9 @@ pub(crate) struct Bill {
     shots_that_shared: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     on_the_device: Option<DeviceTotals>,
+    /// The streams' counts in the same way as `logical`, unless a circuit has been billed without them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    streams: Option<[StreamCounts; 2]>,
 }
 
 /// What the shots have taken on a device, each by its own gates and edges.
@@ -204,6 +210,8 @@ pub(crate) struct SolveMachine {
     pub(crate) hardware: Device,
     #[serde(flatten)]
     pub(crate) design: Design,
+    pub(crate) architectures: Vec<Compared>,
+    pub(crate) by_error_rate: Vec<ErrorRatePoint>,
 }
 
 /// What the shots take on a machine with no error correction.
@@ -295,6 +303,13 @@ impl Bill {
             circuit.rotation_depth,
             results.into(),
         );
+        let earlier = self.streams.or((self.depth == 0).then(Default::default));
+        self.streams = earlier.zip(circuit.stream).map(|([all, most], own)| {
+            [
+                all.zip(own, |all, own| all + u128::from(shots) * own),
+                most.zip(own, u128::max),
+            ]
+        });
         self.add_uniform_shots(shots, circuit.qubits);
         self.cost.steps += shots * circuit.steps;
         self.cost.two_qubit += shots * native.two_qubit as u64;
@@ -402,21 +417,36 @@ impl Bill {
             priced.largest.t = priced.largest.t.max(group.most_t + synthesised);
         }
         if let Some((hardware, design)) = hardware.filter(|_| self.depth > 0) {
-            priced.machine = Some(self.machine(&priced, hardware, design)?);
+            priced.machine =
+                Some(self.machine(&priced, synthesiser.synthesis, hardware, design)?);
         }
         Ok(priced)
     }
 
     /// The largest circuit sets the machine. Every shot then takes its share of that circuit's time:
     /// by its cycles with error correction, and by its depth without.
-    fn machine(&self, priced: &Priced, hardware: &Device, design: Design) -> Result<SolveMachine> {
+    fn machine(
+        &self,
+        priced: &Priced,
+        synthesis: Synthesis,
+        hardware: &Device,
+        design: Design,
+    ) -> Result<SolveMachine> {
         let Priced { cost, largest, .. } = priced;
         let synthesised = u128::from(cost.t).saturating_sub(self.logical[0].t_without_rotations());
         let t_per_rotation = synthesised as f64 / self.logical[0].rotation_count.max(1) as f64;
-        let [all, most] = self
-            .logical
-            .map(|counts| Program::new(counts, t_per_rotation, 0));
-        let corrected = architecture(design, hardware)?.estimate(most)?;
+        let [all, most] = [0, 1].map(|which| {
+            Program::new(self.logical[which], t_per_rotation, 0)
+                .written_by(synthesis)
+                .with_stream(self.streams.map(|own| own[which]))
+        });
+        let runs = Runs { largest: most, all };
+        let corrected = runs.on(design, hardware)?;
+        let comparison = Comparison {
+            design,
+            device: hardware,
+            runs_on: &|_| runs,
+        };
         let gates = largest.gates(self.most_toffolis);
         let bare = Nisq::estimate(
             gates,
@@ -425,10 +455,12 @@ impl Bill {
             hardware,
         );
         Ok(SolveMachine {
-            qubits: corrected.machine.qubits,
-            code_distance: corrected.machine.code_distance,
-            seconds: corrected.machine.seconds * all.cycles() as f64 / most.cycles() as f64,
-            largest_circuit: corrected,
+            qubits: corrected.chosen.qubits,
+            code_distance: corrected.chosen.code_distance,
+            seconds: corrected.chosen.seconds,
+            largest_circuit: corrected.largest_run,
+            architectures: comparison.rows(),
+            by_error_rate: comparison.by_error_rate(),
             nisq_seconds: match hardware.parallel_gates {
                 true => bare.seconds * self.depth as f64 / largest.depth as f64,
                 false => hardware.serial_seconds(cost.gates(), cost.shots),

@@ -5,6 +5,7 @@ use super::counts::{BilledCounts, Counting, OnADevice};
 use super::landscape::{Landscape, Position};
 use crate::circuit::device::{Device, Noise};
 use crate::circuit::gates::{Counter, GateSource, Op, Shape, Sink};
+use crate::circuit::physical::StreamMeter;
 use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::synthesis::Synthesiser;
 use crate::circuit::target::{IonqJob, Language, Target};
@@ -37,6 +38,9 @@ pub(crate) struct CircuitStyle {
     pub(crate) drop: f64,
     /// How circuits are cut down for a noisy device.
     pub(crate) fitting: Option<Fitting>,
+    /// How many parts of F a run on every variable may compute side by side, if more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) lanes: Option<usize>,
 }
 
 impl CircuitStyle {
@@ -52,6 +56,10 @@ impl CircuitStyle {
     ) -> Result<BilledCounts> {
         let mut counter = Counter::new(shape);
         counter.push_all(ops.iter().copied());
+        let before = counter.counts();
+        let epsilon_of_each = epsilon(before.total().rotations);
+        let mut meter = StreamMeter::new(shape, self.synthesiser.synthesis, epsilon_of_each);
+        meter.push_all(ops.iter().copied());
         let measured = || Ok(layout.measured_qubits().into_iter().collect());
         let on_a_device = |device| {
             let used: FxHashSet<_> = ops.iter().flat_map(|op| op.qubits()).collect();
@@ -63,7 +71,8 @@ impl CircuitStyle {
             }
         };
         Counting {
-            before: counter.counts(),
+            before,
+            stream: Some(meter.counts()),
             rotations: ops,
             source: ops,
             shape,

@@ -4,6 +4,7 @@ use crate::circuit::device::{Device, ShotCost, ShotMeter};
 use crate::circuit::gates::{
     CircuitTally, Counter, GateSource, NearMisses, Qubit, Shape, Snapped, Tally,
 };
+use crate::circuit::physical::StreamCounts;
 use crate::circuit::synthesis::{Added, Synthesiser};
 use crate::circuit::target::{Lowering, Target};
 use crate::support::error::Result;
@@ -26,6 +27,8 @@ pub(crate) struct BilledCounts {
     pub(crate) native: Tally,
     pub(super) depth: u128,
     pub(super) rotation_depth: u128,
+    /// A predicted run has these only if a physical estimate is wanted.
+    pub(super) stream: Option<StreamCounts>,
     /// How many grid points the compiler evaluated F on.
     pub(super) points: u64,
     /// The error made by dropping terms.
@@ -38,6 +41,7 @@ pub(super) struct Counting<'a> {
     pub(super) shape: &'a Shape,
     /// The whole circuit's counts, before it is lowered.
     pub(super) before: CircuitTally,
+    pub(super) stream: Option<StreamCounts>,
     /// The part of the circuit whose rotations are looked at one by one, for those that need no synthesis.
     pub(super) rotations: &'a dyn GateSource,
     pub(super) on_a_device: Option<OnADevice<'a>>,
@@ -113,6 +117,7 @@ impl Counting<'_> {
             native,
             depth: after.depth,
             rotation_depth: before.rotation_depth,
+            stream: self.stream,
             points: 0,
             dropped: 0.0,
         })

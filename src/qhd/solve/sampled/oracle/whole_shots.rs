@@ -50,6 +50,8 @@ pub(crate) struct WholeSampling<'a> {
     pub(crate) seed: u64,
     /// Whether the rounds are saved, so that their predictions are worth many trajectories.
     pub(crate) keeps_predictions: bool,
+    /// Whether the runs will be priced on error-corrected machines, which takes a second pass over their gates.
+    pub(crate) is_physical: bool,
     /// Loads a round's problem, just as the commands that take a saved round do.
     pub(crate) model_of: &'a dyn Fn(Round) -> Result<EncodedProblem>,
 }
@@ -101,7 +103,10 @@ impl WholeSampling<'_> {
             return Ok(Prepared::NoCircuit);
         }
         let model = (self.model_of)(round.clone())?;
-        let options = CircuitOptions::of_a_whole_run(self.style.method, &model, run);
+        let options = CircuitOptions {
+            lanes: self.style.lanes.unwrap_or(1),
+            ..CircuitOptions::of_a_whole_run(self.style.method, &model, run)
+        };
         let circuit = QhdCircuit::new(&model.problem, options)?;
         let plan = CircuitPlan::of_circuit(&model, &circuit)?;
         let gates = plan.bound.counts.total().gates();
@@ -146,7 +151,12 @@ impl WholeSampling<'_> {
         let sampled = Some((MOST_COUNTED_GATES / of_a_step).max(1) as u64)
             .filter(|&sampled| sampled < steps && may_sample);
         let (mut counter, hidden) = (Counter::new(&circuit.shape()), Progress::hidden());
-        circuit.emit(sampled, &mut counter, &hidden)?;
+        let (synthesis, is_physical) = (self.style.synthesiser.synthesis, self.is_physical);
+        let (emitted, stream) = rayon::join(
+            || circuit.emit(sampled, &mut counter, &hidden),
+            || is_physical.then(|| plan.stream(circuit, sampled, synthesis)),
+        );
+        emitted?;
         let (source, own_shape) = (circuit.source(sampled, &hidden), circuit.shape());
         let routed = Routed::new(&source, &own_shape, self.device, Thoroughness::QUICK)?;
         let measured = || Ok(routed.placement()?.last[..own_shape.bits()].to_vec());
@@ -158,6 +168,7 @@ impl WholeSampling<'_> {
         };
         let counts = Counting {
             before: plan.scaled(counter.counts(), sampled),
+            stream: stream.transpose()?,
             // Arithmetic has rotations only in its first state.
             rotations: &circuit.source_of(
                 Box::new(|| Box::new([Stage::FirstState].into_iter())),

@@ -74,6 +74,7 @@ impl Fixture {
 
     fn with_sampling<T>(&self, source: ShotSource, work: impl FnOnce(&WholeSampling) -> T) -> T {
         let style = CircuitStyle {
+            lanes: None,
             method: Method::Arithmetic,
             encoding: Encoding::Binary,
             target: Target::CxRz,
@@ -90,6 +91,7 @@ impl Fixture {
             shots: 1,
             seed: 1,
             keeps_predictions: true,
+            is_physical: false,
             model_of: &|round| self.model(round),
         })
     }

@@ -1,10 +1,9 @@
+use super::storage::Paging;
 use super::*;
 use crate::circuit::gates::Tally;
-use crate::circuit::physical::storage::Paging;
-use crate::circuit::physical::{LogicalCounts, architecture};
 
 fn estimate_on(program: Program, device: &Device, design: Design) -> Result<Physical> {
-    architecture(design, device)?.estimate(program)
+    cost_model(design, device)?.estimate(program)
 }
 
 fn of_t_gates(qubits: u128, t: u128) -> Program {
@@ -146,10 +145,7 @@ fn stored_qubits_add_their_error_and_their_cycles() {
 fn the_assumptions_are_those_of_the_design() {
     let device = Device::built_in("superconducting").unwrap();
     let stated = |design| {
-        let text = architecture(design, &device)
-            .unwrap()
-            .assumptions()
-            .join(" ");
+        let text = cost_model(design, &device).unwrap().assumptions().join(" ");
         ["15-to-1", "half in the tiles", "cultivated", "CCZ", "430"]
             .map(|words| text.contains(words))
     };
@@ -166,7 +162,8 @@ fn the_assumptions_are_those_of_the_design() {
 #[test]
 fn every_ccz_factory_on_offer_is_good_enough() {
     let device = Device::built_in("superconducting").unwrap();
-    let supplies = Factory::Distillation.ccz_supplies(&device, 1e-12);
+    let tiles = surface::SurfaceCode::new(Design::default(), &device).unwrap();
+    let supplies = Factory::Distillation.ccz_supplies(&device, &tiles, 1e-12);
     assert!(!supplies.is_empty() && supplies.iter().all(|own| own.error < 1e-12));
 }
 

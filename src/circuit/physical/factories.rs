@@ -1,9 +1,8 @@
 //! The factories that could supply a circuit's T states and CCZ states.
 
-use super::{code, distillation};
+use super::estimate::StateFactory;
+use super::{Factory, code, distillation};
 use crate::circuit::device::Device;
-use crate::circuit::physical::Factory;
-use crate::circuit::physical::estimate::StateFactory;
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{Remedy, Setting};
 
@@ -45,6 +44,17 @@ const SHARES: [f64; 3] = [0.9, 0.5, 0.1];
 
 /// So many code distances are tried, from the least that will do.
 pub(super) const DISTANCES_TRIED: usize = 3;
+
+/// The tiles that hold logical qubits, as functions of the code distance.
+pub(super) trait Tiles {
+    fn qubits(&self, distance: u32) -> u128;
+
+    /// The time of one layer of logical gates.
+    fn cycle_seconds(&self, distance: u32) -> f64;
+
+    /// The chance that a tile fails in a cycle in which it takes part in a gate.
+    fn error(&self, distance: u32) -> f64;
+}
 
 fn cultivated(device: &Device) -> Result<&'static [Cultivated]> {
     let worst = device.worst_error().max(device.t_error);
@@ -114,18 +124,21 @@ impl Factory {
 
     /// The CCZ factories whose states have less than this error. A factory makes its T states in its own tiles, and
     /// then joins them.
-    pub(super) fn ccz_supplies(self, device: &Device, most_error: f64) -> Vec<StateFactory> {
+    pub(super) fn ccz_supplies(
+        self,
+        device: &Device,
+        tiles: &dyn Tiles,
+        most_error: f64,
+    ) -> Vec<StateFactory> {
         let joined = |t: &StateFactory, distance: u32| {
-            let qubits = (CCZ_TILES * code::tile_qubits(distance)).max(t.qubits);
+            let qubits = (CCZ_TILES * tiles.qubits(distance)).max(t.qubits);
             let making = CCZ_T_STATES * t.volume() / qubits as f64;
             StateFactory {
                 qubits,
                 seconds: making
-                    + (1.0 + CCZ_T_STATES * t.error)
-                        * CCZ_CYCLES
-                        * code::cycle_seconds(device, distance),
+                    + (1.0 + CCZ_T_STATES * t.error) * CCZ_CYCLES * tiles.cycle_seconds(distance),
                 error: CCZ_UNSEEN_PAIRS * t.error * t.error
-                    + CCZ_CYCLES * CCZ_TILES as f64 * code::logical_error(device, distance),
+                    + CCZ_CYCLES * CCZ_TILES as f64 * tiles.error(distance),
                 rounds: t.rounds.clone(),
             }
         };
@@ -146,7 +159,7 @@ impl Factory {
 }
 
 /// The factories that no other matches in error, qubits and volume at once.
-fn unbeaten(mut supplies: Vec<StateFactory>) -> Vec<StateFactory> {
+pub(super) fn unbeaten(mut supplies: Vec<StateFactory>) -> Vec<StateFactory> {
     supplies.sort_by(|a, b| a.error.total_cmp(&b.error));
     let mut kept: Vec<StateFactory> = Vec::new();
     for supply in supplies {
