@@ -11,6 +11,7 @@ Target = Literal["cx-rz", "ionq-ms", "ionq-zz", "clifford-t", "cz", "iqm", "quan
 Synthesis = Literal["diagonal", "mixed", "fallback", "mixed-fallback"]
 BitOrder = Literal["qubit-0-last", "qubit-0-first"]
 Language = Literal["qasm2", "qasm3", "ionq-json"]
+Architecture = Literal["surface", "active-volume", "qldpc", "neutral-atom"]
 Baseline = Literal["lbfgsb", "slsqp", "differential-evolution", "basin-hopping"]
 SamplerFunction = Callable[[list[Any], int], Any]
 
@@ -81,15 +82,22 @@ class EvolutionOptions(LongOptions, total=False):
     """Only `estimate` takes a list."""
     synthesis: Synthesis
     target: Target
+    compile_for: Architecture
+    lanes: int
 
 
-class MachineOptions(DeviceOptions, total=False):
+class CorrectionOptions(DeviceOptions, total=False):
     physical: bool
     hardware: Path
+    architecture: Architecture
+    reaction_time: float
     error_budget: float
     factory: Literal["distillation", "cultivation"]
     ccz: bool
     fewest_qubits: bool
+
+
+class MachineOptions(CorrectionOptions, total=False):
     noise: Path | Device
 
 
@@ -137,6 +145,7 @@ class VerifyOptions(EvolutionOptions, DeviceOptions, total=False):
 class SolveOptions(LongOptions, MachineOptions, ServiceOptions, total=False):
     strategy: Literal["blocks", "whole"]
     contraction: float
+    lanes: int
     sampler: Literal["grid", "circuit", "semiclassical", "uniform", "files", "none"] | SamplerFunction | QiskitSampler
     circuit_format: Language
     bit_order: BitOrder
@@ -176,11 +185,12 @@ class OptimiserOptions(CircuitOptions, total=False):
     from_zero: bool
 
 
-class CountOptions(OptimiserOptions, DeviceOptions, total=False):
+class CountOptions(OptimiserOptions, CorrectionOptions, total=False):
     optimise: bool
     accuracy: float
     synthesis: Synthesis
     exact: bool
+    out: Path
 
 
 class TranspileOptions(OptimiserOptions, OutputOptions, total=False):

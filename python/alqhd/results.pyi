@@ -54,6 +54,7 @@ class CircuitCost(Record):
     dropped: float
     fidelity: float
     physical: Machine
+    architectures: list[Record]
 
 @type_check_only
 class Cost(Record):
@@ -104,6 +105,8 @@ class Estimate(Result):
     fits: list[Record]
     crossings: list[Record]
     cheapest: list[Record]
+    by_error_rate: list[Record]
+    lane_frontier: list[Record]
     assumptions: list[str]
 
 class Shard(Result):
@@ -160,6 +163,8 @@ class Counts(Result):
     depth: int
     t_depth: int
     optimised: Record
+    physical: Machine
+    architectures: list[Record]
 
 class Synthesis(Result):
     rotations: list[Rotation]

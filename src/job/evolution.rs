@@ -3,6 +3,7 @@
 use super::check::{self, no_effect};
 use super::start::Gaussians;
 use super::{Assignment, Start, keywords};
+use crate::circuit::gates::CircuitPart;
 use crate::circuit::physical::Architecture;
 use crate::circuit::synthesis::Synthesis;
 use crate::model::encoding::{Encoding, deviation};
@@ -123,7 +124,7 @@ pub struct EvolutionOptions {
     #[arg(long, value_name = "ARCHITECTURE", hide_possible_values = true)]
     pub compile_for: Option<Architecture>,
 
-    /// How many parts of F arithmetic computes side by side, on work qubits of their own (default: 1)
+    /// How many parts of F, or registers of the kinetic part, arithmetic computes side by side, on work qubits of their own (default: 1)
     #[arg(long, value_name = "N", value_parser = super::keywords::count::<usize>)]
     pub lanes: Option<usize>,
 }
@@ -427,10 +428,13 @@ impl EvolutionOptions {
         method: Method,
     ) -> Result<CircuitPlan<'a>> {
         let plan = CircuitPlan::new(model, self.options(model, evolution, method)?)?;
+        let kinetic_ands = plan.bound.counts.parts[CircuitPart::Kinetic as usize].ands;
+        let can_share =
+            plan.bound.arithmetic.parts > 1 || (method.is_arithmetic() && kinetic_ands > 0);
         no_effect(
-            self.lanes.is_some_and(|lanes| lanes > 1) && plan.bound.arithmetic.parts < 2,
+            self.lanes.is_some_and(|lanes| lanes > 1) && !can_share,
             "--lanes",
-            "only the parts of F that arithmetic computes run side by side",
+            "only arithmetic runs side by side, and this circuit has too little of it",
         );
         if let [first, others @ ..] = &plan.bound.arithmetic.unsupported[..] {
             let more = if others.is_empty() {

@@ -1,6 +1,7 @@
 //! The program as users run it.
 
 mod any_circuit;
+mod architectures;
 mod arithmetic;
 mod bad_input;
 mod circuits;

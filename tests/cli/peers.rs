@@ -31,5 +31,5 @@ fn run(file: &str) {
 
 pytest!(
     potential, synthesis, targets, simulation, solver, physical, page, cases, machine, writers,
-    optimiser, problems, results, grids, readme, fine, whole, devices
+    optimiser, problems, results, grids, readme, fine, whole, devices, architectures
 );

@@ -26,8 +26,8 @@ const FALLBACK_LAYERS: u64 = 3;
 /// The longest path through a circuit, as a function of the T gates of one rotation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Chain {
-    fixed: u128,
-    for_each_t: u128,
+    pub(super) fixed: u128,
+    pub(super) for_each_t: u128,
 }
 
 impl Chain {

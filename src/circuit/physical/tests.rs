@@ -1,6 +1,7 @@
 use super::storage::Paging;
 use super::*;
-use crate::circuit::gates::Tally;
+use crate::circuit::gates::{Gate, Op, Qubit, Shape, Sink, Tally};
+use crate::circuit::synthesis::Synthesis;
 
 fn estimate_on(program: Program, device: &Device, design: Design) -> Result<Physical> {
     cost_model(design, device)?.estimate(program)
@@ -182,4 +183,170 @@ fn the_counts_of_two_circuits_combine_one_by_one() {
         serde_json::json!(once.zip(once, |a, b| a + b)),
         serde_json::json!(LogicalCounts::new(10, gates * 2, 12, 2))
     );
+}
+
+fn on(architecture: Architecture) -> Design {
+    Design {
+        architecture,
+        ..Design::default()
+    }
+}
+
+fn stream_of(ops: &[Op], synthesis: Synthesis) -> StreamCounts {
+    let mut meter = StreamMeter::new(
+        &Shape {
+            qubits: 12,
+            registers: Vec::new(),
+        },
+        synthesis,
+        1e-6,
+    );
+    meter.push_all(ops.iter().copied());
+    meter.counts()
+}
+
+#[test]
+fn a_fan_of_cnots_is_priced_as_one_gate() {
+    let blocks = |pairs: &mut dyn Iterator<Item = [u32; 2]>| {
+        let ops: Vec<Op> = pairs.map(|[a, b]| Op::Cx(Qubit(a), Qubit(b))).collect();
+        stream_of(&ops, Synthesis::Diagonal).clifford_blocks
+    };
+    assert_eq!(blocks(&mut (1..11).map(|own| [0, own])), 15 + 3);
+    assert_eq!(blocks(&mut (1..11).map(|own| [own, 0])), 15 + 8);
+    assert_eq!(blocks(&mut (1..11).map(|own| [own - 1, own])), 10 * 4);
+    assert_eq!(blocks(&mut [[0, 1], [0, 2], [3, 2]].into_iter()), 6 + 4);
+}
+
+#[test]
+fn fallbacks_wait_for_their_one_ancilla() {
+    let layer: Vec<Op> = (0..10).map(|own| Op::Rz(Qubit(own), 0.3)).collect();
+    let reactions = |synthesis| stream_of(&layer, synthesis).reactions.length(20);
+    assert_eq!(reactions(Synthesis::Mixed), 20);
+    assert_eq!(reactions(Synthesis::MixedFallback), 10 * (20 + 1));
+
+    let counts = LogicalCounts::new(11, Tally::of(layer.iter().copied()), 1, 0);
+    let cycles = |synthesis| Program::new(counts, 20.0, 0).written_by(synthesis).cycles();
+    assert_eq!(cycles(Synthesis::Mixed), 10 + 20);
+    assert_eq!(cycles(Synthesis::MixedFallback), 10 * (1 + 20 + 1));
+}
+
+#[test]
+fn a_slow_decoder_sets_the_time_of_every_architecture() {
+    let device = Device::built_in("superconducting").unwrap();
+    let ops = [Op::Gate(Gate::T, Qubit(0)), Op::Gate(Gate::H, Qubit(0))].repeat(500);
+    let program = of_t_gates(1, 500).with_stream(Some(stream_of(&ops, Synthesis::Diagonal)));
+    for architecture in Architecture::ALL {
+        let seconds = |reaction_time| {
+            let design = Design {
+                reaction_time: Some(reaction_time),
+                ..on(architecture)
+            };
+            estimate_on(program, &device, design)
+                .unwrap()
+                .machine
+                .seconds
+        };
+        assert!(seconds(0.0) < 2.0, "{architecture:?}");
+        assert!((50.0..56.0).contains(&seconds(0.1)), "{architecture:?}");
+    }
+}
+
+#[test]
+fn each_model_is_refused_past_its_range() {
+    let refusal = |architecture, profile, t| {
+        let program = of_t_gates(100, t).with_stream(Some(StreamCounts::default()));
+        let device = Device::built_in(profile).unwrap();
+        let found = estimate_on(program, &device, on(architecture));
+        found.err().map_or(String::new(), |own| own.to_string())
+    };
+    for architecture in [Architecture::ActiveVolume, Architecture::Qldpc] {
+        assert!(
+            refusal(architecture, "ionq-forte", 10).contains("published for errors of up to 1e-3")
+        );
+        assert_eq!(refusal(architecture, "superconducting", 10_000_000), "");
+    }
+    assert!(refusal(Architecture::Qldpc, "superconducting-e4", 200_000_000).contains("1e-11"));
+    assert!(
+        refusal(
+            Architecture::ActiveVolume,
+            "superconducting",
+            10u128.pow(11)
+        )
+        .contains("3.4e-14")
+    );
+}
+
+/// Hardware whose rounds of the surface code take a microsecond, as the published estimates assume.
+fn microsecond_rounds() -> Device {
+    let mut device = Device::built_in("superconducting").unwrap();
+    device.measurement_seconds = 400e-9;
+    device
+}
+
+/// The counts of Gidney and Ekerå, arXiv:1905.09749, table 1: 6189 qubits, 2.6e9 Toffolis, and a measurement depth of
+/// 2.1e9. It gives no count of Cliffords.
+fn rsa_2048(clifford_blocks: u128) -> Program {
+    let toffolis = 2_624_000_000;
+    let gates = Tally {
+        toffoli: toffolis,
+        t: 7 * toffolis,
+        ..Tally::default()
+    };
+    let chain = stream::Chain {
+        fixed: 2_143_000_000,
+        for_each_t: 0,
+    };
+    Program::new(LogicalCounts::new(6189, gates, 0, 0), 0.0, 0).with_stream(Some(StreamCounts {
+        clifford_blocks,
+        reactions: chain,
+        layers: chain,
+        ..StreamCounts::default()
+    }))
+}
+
+#[test]
+fn published_counts_give_the_machines_that_the_manual_sets_beside_the_published_ones() {
+    let manual = include_str!("../../../docs/fault-tolerance.md");
+    let check = |architecture, program, reaction_time, unit: (&str, f64)| {
+        let design = Design {
+            error_budget: 0.1,
+            reaction_time,
+            ..on(architecture)
+        };
+        let found = estimate_on(program, &microsecond_rounds(), design).unwrap();
+        let machine = match architecture {
+            Architecture::ActiveVolume => found.smallest(),
+            _ => found.machine,
+        };
+        let cell = format!(
+            "| {:.2e} qubits for {:.1} {} |",
+            machine.qubits as f64,
+            machine.seconds / unit.1,
+            unit.0
+        );
+        println!("{cell} {machine:?}");
+        manual.contains(&cell)
+    };
+    let gates = Tally {
+        t: 7_420_000,
+        ..Tally::default()
+    };
+    let hubbard = Program::new(LogicalCounts::new(514, gates, 0, 410_000), 0.0, 0);
+    let found = [
+        check(Architecture::Qldpc, hubbard, None, ("s", 1.0)),
+        // The Cliffords are what the published active volume of 8.7e11 blocks leaves after the Toffolis.
+        check(
+            Architecture::ActiveVolume,
+            rsa_2048(870_000_000_000 - 47 * 2_624_000_000),
+            Some(1e-6),
+            ("minutes", 60.0),
+        ),
+        check(
+            Architecture::NeutralAtom,
+            rsa_2048(0),
+            None,
+            ("days", 86400.0),
+        ),
+    ];
+    assert_eq!(found, [true; 3]);
 }

@@ -3,7 +3,7 @@
 //! A narrow packet is loaded directly on a few low qubits (Moettoenen et al., arXiv:quant-ph/0407010). A wider one is narrow
 //! in momentum, so it is loaded there, and a Fourier transform widens it. An addition then moves it to its centre.
 
-use super::gradient_kinetic::Transform;
+use super::fourier::Transform;
 use crate::circuit::arithmetic::{Accumulation, Direction, Register, Rounded};
 use crate::circuit::gates::{Gate, Op, Qubit};
 use crate::qhd::evolution::Packet;

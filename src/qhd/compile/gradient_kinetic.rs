@@ -1,14 +1,14 @@
 //! `exp(-i tau K)` on binary registers, with no rotation: a Fourier transform, a diagonal, and the inverse.
 //!
-//! A qubit's controlled phases in the transform are one addition of the lower bits into the gradient register, less those
-//! whose angles are within the accuracy (Coppersmith, arXiv:quant-ph/0201067). Arithmetic computes each mode's phase:
+//! Arithmetic computes each mode's phase:
 //! one square for the spectral operator, and for the difference one cosine, which a small register looks up.
 
 use super::cosine_table::{CosineTable, WIDEST_REGISTER};
-use super::fixed_point::{Needs, Program, Sizer};
+use super::fixed_point::{Needs, OnALane, Program, Sizer};
+use super::fourier::{Transform, TransformsOnLanes};
 use super::stages::sized_times;
 use super::{CircuitOptions, KineticGroup};
-use crate::circuit::arithmetic::{Adder, ArithmeticCost, Direction, Register};
+use crate::circuit::arithmetic::{ArithmeticCost, Direction, Register};
 use crate::circuit::gates::{Gate, Op, Sink, Tally};
 use crate::model::encoding::Registers;
 use crate::model::problem::{Index, Node, Wave};
@@ -21,125 +21,14 @@ use std::sync::Arc;
 /// The share of a register's tolerance that the cut angles of both transforms may take.
 const CUT_SHARE: f64 = 0.5;
 
-/// A quantum Fourier transform of one register. It leaves the mode's bits in reverse order.
-#[derive(Clone, Copy)]
-pub(super) struct Transform {
-    pub(super) width: usize,
-    /// Each qubit's phase depends on at most so many of the bits below it.
-    reach: usize,
-}
-
-impl Transform {
-    pub(super) fn exact(width: usize) -> Self {
-        Self {
-            width,
-            reach: width - 1,
-        }
-    }
-
-    fn within(width: usize, tolerance: f64) -> Self {
-        (0..width)
-            .map(|reach| Self { width, reach })
-            .find(|own| own.error() <= tolerance)
-            .unwrap_or(Self::exact(width))
-    }
-
-    /// The bits that a qubit leaves out are worth under `pi / 2^reach` together.
-    fn error(self) -> f64 {
-        (self.width - 1 - self.reach) as f64 * std::f64::consts::PI * 0.5f64.powi(self.reach as i32)
-    }
-
-    /// The cost of one direction, without its Hadamards.
-    fn needs(self, direction: Direction) -> Needs {
-        let of_width = |width| Register { first: 0, width };
-        let each = (1..self.width)
-            .map(|bit| bit.min(self.reach))
-            .filter(|&lower| lower > 0)
-            .map(|lower| {
-                let own = Adder {
-                    addend: of_width(lower),
-                    total: of_width(lower + 1),
-                }
-                .cost(direction);
-                ArithmeticCost {
-                    ands: own.ands + lower as u128,
-                    scratch: own.scratch + lower,
-                    ..own
-                }
-            });
-        Needs {
-            cost: each.sum(),
-            phase_bits: self.reach + 1,
-        }
-    }
-
-    /// The work qubits follow the gradient register.
-    fn controlled_phases(
-        self,
-        register: Register,
-        bit: usize,
-        direction: Direction,
-        gradient: Register,
-        sink: &mut impl Sink,
-    ) {
-        let lower = register.lowest(bit).highest(bit.min(self.reach));
-        let masked = Register {
-            first: gradient.end(),
-            width: lower.width,
-        };
-        if lower.width > 0 {
-            let ands = || {
-                lower
-                    .qubits()
-                    .zip(masked.qubits())
-                    .map(|(own, and)| [register.qubit(bit), own, and])
-            };
-            sink.push_all(ands().map(Op::And));
-            Adder {
-                addend: masked,
-                total: gradient.highest(lower.width + 1),
-            }
-            .emit(direction, masked.end(), sink);
-            sink.push_all(ands().map(Op::Unand));
-        }
-    }
-
-    /// Transforms these registers together. A checkpoint says that the gradient register has given each phase back
-    /// before the next Hadamard.
-    pub(super) fn emit(
-        self,
-        registers: &[Register],
-        direction: Direction,
-        gradient: Register,
-        sink: &mut impl Sink,
-    ) {
-        for layer in 0..self.width {
-            let bit = if direction == Direction::Compute {
-                self.width - 1 - layer
-            } else {
-                layer
-            };
-            let hadamards = || {
-                registers
-                    .iter()
-                    .map(|register| Op::Gate(Gate::H, register.qubit(bit)))
-            };
-            sink.push_all(hadamards().filter(|_| direction == Direction::Compute));
-            registers.iter().for_each(|&register| {
-                self.controlled_phases(register, bit, direction, gradient, sink)
-            });
-            sink.push_all((bit > 0).then_some(Op::Checkpoint));
-            sink.push_all(hadamards().filter(|_| direction == Direction::Uncompute));
-        }
-    }
-}
-
 pub(super) struct GradientKinetic {
     registers: Registers,
     groups: Vec<KineticGroup>,
     kinetic: Kinetic,
     /// The error allowed to one register in one stage, in radians.
     tolerance: f64,
+    /// How many registers take their turns side by side.
+    lanes: usize,
     /// The tables that stand in for arithmetic, by the width of their registers.
     tables: BTreeMap<usize, CosineTable>,
     /// What the costliest stage takes, on all the registers.
@@ -153,6 +42,7 @@ impl GradientKinetic {
             groups: Vec::new(),
             kinetic: options.kinetic,
             tolerance,
+            lanes: options.lanes.min(options.registers.count),
             tables: BTreeMap::new(),
             needs: Needs::default(),
         };
@@ -173,13 +63,24 @@ impl GradientKinetic {
                 let mut computed = times.iter().try_fold(Needs::default(), diagonal)?;
                 computed.cost.cnots += 2 * width as u128;
                 computed.cost.nots += 2;
+                computed.cost.scratch *= own.lanes;
                 computed
             };
-            let transform = own.transform(width);
-            each = each
-                .then(transform.needs(Direction::Compute))
-                .then(transform.needs(Direction::Uncompute));
+            if own.lanes == 1 {
+                let transform = own.transform(width);
+                each = each
+                    .then(transform.needs(Direction::Compute))
+                    .then(transform.needs(Direction::Uncompute));
+            }
             own.needs = variables.iter().fold(own.needs, |all, _| all.then(each));
+        }
+        own.groups = groups;
+        if own.lanes > 1 {
+            let transforms = own.transforms_on_lanes();
+            own.needs = own
+                .needs
+                .then(transforms.needs(Direction::Compute))
+                .then(transforms.needs(Direction::Uncompute));
         }
         // A Gaussian start takes an exact transform, and adds a constant.
         if options.start.is_some() {
@@ -192,11 +93,27 @@ impl GradientKinetic {
                 phase_bits: width,
             });
         }
-        Ok(Self { groups, ..own })
+        Ok(own)
     }
 
     fn transform(&self, width: usize) -> Transform {
         Transform::within(width, CUT_SHARE * self.tolerance / 2.0)
+    }
+
+    fn registers_of(&self, group: &KineticGroup) -> Vec<Register> {
+        let register = |&id| Register {
+            first: self.registers.qubit(id, 0).index(),
+            width: self.registers.width(id),
+        };
+        group.variables.iter().map(register).collect()
+    }
+
+    fn transforms_on_lanes(&self) -> TransformsOnLanes {
+        let all = self.groups.iter().flat_map(|own| self.registers_of(own));
+        TransformsOnLanes {
+            registers: all.map(|own| (own, self.transform(own.width))).collect(),
+            lanes: self.lanes,
+        }
     }
 
     fn tolerance_of_a_diagonal(&self, width: usize) -> f64 {
@@ -225,13 +142,17 @@ impl GradientKinetic {
                 cosine.scaled(-inverse_cell.square())
             }
         };
-        Sizer::program(
+        let program = Sizer::program(
             &energy,
             tau,
             self.tolerance_of_a_diagonal(width),
             &self.registers,
             first_work + width,
-        )
+        )?;
+        Ok(match self.lanes {
+            1 => program,
+            _ => program.gathering_its_phase(),
+        })
     }
 
     pub(super) fn bound(&self) -> Tally {
@@ -239,28 +160,44 @@ impl GradientKinetic {
         self.needs.cost.tally() + hadamard * (2 * self.registers.qubits() as u128)
     }
 
-    fn compute_diagonals(
+    /// The phases of one group's modes. `lanes` gives each register its lane in turn, as the offset of its work qubits.
+    fn diagonals(
         &self,
+        group: &KineticGroup,
         tau: f64,
-        registers: &[Register],
-        gradient: Register,
-        work: usize,
+        work_space: WorkSpace,
+        lanes: &mut impl Iterator<Item = usize>,
         sink: &mut impl Sink,
     ) -> Result<()> {
+        let WorkSpace { gradient, qubits } = work_space;
+        let (registers, tau) = (self.registers_of(group), tau * group.weight);
         let width = registers[0].width;
+        if let Some(table) = self.tables.get(&width) {
+            table.emit(tau, &registers, gradient, sink);
+            return Ok(());
+        }
         let diagonal = self.diagonal(width, tau, gradient.end())?.filled();
-        Needs::of(&diagonal, gradient.end()).check(gradient, work)?;
+        let needs = Needs::of(&diagonal, gradient.end());
+        needs.check(gradient, qubits)?;
         let mode = Register {
             first: gradient.end(),
             width,
         };
-        for register in registers {
+        for (register, offset) in registers.iter().zip(lanes) {
             let reversed =
                 (0..width).map(|bit| Op::Cx(register.qubit(width - 1 - bit), mode.qubit(bit)));
             let copy = reversed.chain([Op::Gate(Gate::X, mode.qubit(width - 1))]);
-            sink.push_all(copy.clone());
-            diagonal.emit(gradient, sink);
-            sink.push_all(copy);
+            // A long run is sized from some of its steps, so another of them may overlap the next lane, or the end.
+            let offset = offset.min(qubits - needs.cost.scratch);
+            match offset {
+                0 => between_copies(&diagonal, copy, gradient, sink),
+                _ => between_copies(
+                    &diagonal,
+                    copy,
+                    gradient,
+                    &mut OnALane::new(gradient.end(), offset, sink),
+                ),
+            }
             sink.status()?;
         }
         Ok(())
@@ -274,29 +211,50 @@ impl GradientKinetic {
         work: usize,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        for KineticGroup {
-            weight, variables, ..
-        } in &self.groups
-        {
-            let tau = tau * weight;
-            let width = self.registers.width(variables[0]);
-            let registers: Vec<_> = variables
-                .iter()
-                .map(|&id| Register {
-                    first: self.registers.qubit(id, 0).index(),
-                    width,
-                })
-                .collect();
-            self.transform(width)
-                .emit(&registers, Direction::Compute, gradient, sink);
-            match self.tables.get(&width) {
-                Some(table) => table.emit(tau, &registers, gradient, sink),
-                None => self.compute_diagonals(tau, &registers, gradient, work, sink)?,
+        let work_space = WorkSpace {
+            gradient,
+            qubits: work,
+        };
+        let mut lanes = (0..self.lanes)
+            .map(|lane| lane * (work / self.lanes))
+            .cycle();
+        if self.lanes > 1 {
+            let transforms = self.transforms_on_lanes();
+            transforms.emit(Direction::Compute, gradient, sink);
+            for group in &self.groups {
+                self.diagonals(group, tau, work_space, &mut lanes, sink)?;
             }
             sink.push(Op::Checkpoint);
-            self.transform(width)
-                .emit(&registers, Direction::Uncompute, gradient, sink);
+            transforms.emit(Direction::Uncompute, gradient, sink);
+            return Ok(());
+        }
+        for group in &self.groups {
+            let registers = self.registers_of(group);
+            let transform = self.transform(registers[0].width);
+            transform.emit(&registers, Direction::Compute, gradient, sink);
+            self.diagonals(group, tau, work_space, &mut lanes, sink)?;
+            sink.push(Op::Checkpoint);
+            transform.emit(&registers, Direction::Uncompute, gradient, sink);
         }
         Ok(())
     }
+}
+
+/// The gradient register, and how many work qubits follow it.
+#[derive(Clone, Copy)]
+struct WorkSpace {
+    gradient: Register,
+    qubits: usize,
+}
+
+/// Runs a diagonal on a copy of its mode, and clears that copy.
+fn between_copies(
+    diagonal: &Program,
+    copy: impl Iterator<Item = Op> + Clone,
+    gradient: Register,
+    sink: &mut impl Sink,
+) {
+    sink.push_all(copy.clone());
+    diagonal.emit(gradient, sink);
+    sink.push_all(copy);
 }

@@ -7,6 +7,7 @@ mod construction;
 mod cosine_table;
 mod first_state;
 mod fixed_point;
+mod fourier;
 mod gaussian;
 mod gradient_kinetic;
 mod gray;

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::circuit::gates::{CircuitPart, CircuitTally, Counter, Op};
+use crate::circuit::physical::Architecture;
 use crate::model::encoding::{Encoding, count_coupled_sets};
 use crate::model::power::tests::features;
 use crate::model::problem::PenalisedProblem;
@@ -98,7 +99,11 @@ proptest! {
         let run = Evolution::Run { schedule: Schedule::new(2, 3.0, 0.7), order: Order::Second };
         for encoding in [Encoding::OneHot, Encoding::Binary].into_iter().filter(|encoding| encoding.check(resolution).is_ok()) {
             for &method in Method::value_variants() {
-                let options = options(&problem, method, encoding, resolution, run);
+                let options = CircuitOptions {
+                    architecture: Architecture::ALL[(seed >> 8) as usize % 4],
+                    lanes: if method.is_arithmetic() { 1 + (seed >> 16) as usize % 3 } else { 1 },
+                    ..options(&problem, method, encoding, resolution, run)
+                };
                 let bound = CostBound::new(&problem, &count_coupled_sets(&problem), &options).unwrap();
                 for (found, most) in counts(&problem, options.clone()).parts.into_iter().zip(bound.counts.parts) {
                     let within = found.two_qubit <= most.two_qubit && found.single_qubit <= most.single_qubit

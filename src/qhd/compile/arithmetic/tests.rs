@@ -2,6 +2,7 @@
 
 use crate::circuit::gates::Tally;
 use crate::circuit::gates::testing::Classical;
+use crate::circuit::physical::Architecture;
 use crate::model::encoding::{Encoding, Registers, count_coupled_sets};
 use crate::model::formula::{Tabulation, read_problem};
 use crate::model::power::tests::features;
@@ -170,6 +171,25 @@ fn the_lookup_keeps_phases_that_doubles_cannot() {
 }
 
 #[test]
+fn lanes_and_shared_parities_keep_every_phase() {
+    let problem = features(4, true);
+    for lanes in [2, 7] {
+        let serial = options(&problem, Encoding::Binary, 1 << 16, 1e-3, 1e-4);
+        check(&problem, CircuitOptions { lanes, ..serial }, 20);
+    }
+    for architecture in [Architecture::ActiveVolume, Architecture::NeutralAtom] {
+        for (encoding, resolution) in [(Encoding::OneHot, 5), (Encoding::Binary, 8)] {
+            let options = CircuitOptions {
+                method: Method::Lookup,
+                architecture,
+                ..options(&problem, encoding, resolution, 0.1, 1e-6)
+            };
+            check(&problem, options, 10);
+        }
+    }
+}
+
+#[test]
 fn every_function_is_computed_on_a_box_where_it_is_smooth() {
     let within_one = "sin cos tan cot sec csc asin acos atan sinh cosh tanh coth sech csch asinh atanh exp log log10 log2 sqrt cbrt abs sign floor ceil";
     let calls = within_one
@@ -274,6 +294,6 @@ proptest! {
         let problem = formula(&format!("minimize = '{objective}'\nsubject_to = ['{equal} == x', '{at_most} <= y - 3']\n[variables]\n{boxes}"));
         let points = bits.map(|own| 1 << if is_coarse { 1 + own % 5 } else if own < 11 { 1 + own % 3 } else { own });
         let registers = Registers::of_sizes(Encoding::Binary, 2, points.into()).unwrap();
-        check(&problem, CircuitOptions { registers, ..options(&problem, Encoding::Binary, 2, 10f64.powf(size), 10f64.powf(-digits)) }, 16);
+        check(&problem, CircuitOptions { registers, lanes: 1 + seed as usize % 3, ..options(&problem, Encoding::Binary, 2, 10f64.powf(size), 10f64.powf(-digits)) }, 16);
     }
 }

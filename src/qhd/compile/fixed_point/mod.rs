@@ -15,5 +15,6 @@ mod stage;
 
 pub(super) use effort::Effort;
 pub(super) use program::Program;
+pub(super) use side_by_side::OnALane;
 pub(super) use sizing::Sizer;
 pub(super) use stage::{Needs, Stage};

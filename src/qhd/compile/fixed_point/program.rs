@@ -145,7 +145,7 @@ impl Program {
     }
 
     /// The same program with one more step, which gathers the phase in a register. The gradient register then takes one addition.
-    pub(super) fn gathering_its_phase(mut self) -> Self {
+    pub(crate) fn gathering_its_phase(mut self) -> Self {
         if self.phase_bits == 0 {
             return self;
         }

@@ -16,10 +16,20 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// Moves a program's own qubits from the first lane to another.
-struct OnALane<'a> {
+pub(crate) struct OnALane<'a> {
     first_own: u32,
     offset: u32,
     next: &'a mut dyn Sink,
+}
+
+impl<'a> OnALane<'a> {
+    pub(crate) fn new(first_own: usize, offset: usize, next: &'a mut dyn Sink) -> Self {
+        Self {
+            first_own: first_own as u32,
+            offset: offset as u32,
+            next,
+        }
+    }
 }
 
 impl Sink for OnALane<'_> {
@@ -113,11 +123,7 @@ impl Stage<'_> {
         let room = (work + self.first_work - self.end_of_shared) / width;
         let lanes = room.clamp(1, self.lanes);
         let on_lane = |lane: usize, sink: &mut dyn Sink, emit: &dyn Fn(&mut OnALane)| {
-            emit(&mut OnALane {
-                first_own: self.end_of_shared as u32,
-                offset: (lane * width) as u32,
-                next: sink,
-            })
+            emit(&mut OnALane::new(self.end_of_shared, lane * width, sink))
         };
 
         let groups = self.groups.iter().zip(&programs.groups);
