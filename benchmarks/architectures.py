@@ -37,11 +37,12 @@ def step() -> None:
 
 
 def volume() -> None:
-    header("compiled for", "qubits", "CNOTs", "ANDs", "active volume")
+    header("compiled for", "qubits", "CNOTs", "ANDs", "blocks, at 4 a CNOT", "blocks, fused")
     for architecture in ("surface", "active-volume"):
         own = lookup(f"--architecture active-volume --compile-for {architecture}")
         counts = [own["qubits"], own["two_qubit"]["total"], own["and"]["total"]]
-        row(architecture, *counts, f"{own['physical']['active_volume']:.3g}")
+        unfused = 4 * counts[1] + 49 * counts[2] + own["rotations"]["total"] * (29 * own["t_per_rotation"] + 3)
+        row(architecture, *counts, f"{unfused:.3g}", f"{own['physical']['active_volume']:.3g}")
 
 
 def lanes() -> None:
@@ -55,7 +56,9 @@ def lanes() -> None:
 def solve() -> None:
     for flags in ("", "--lanes 32"):
         command = "solve --strategy whole --boundary injections --buses 198 --physical --format json"
-        comparison(alqhd(command, flags, *PUBLISHED).json()["physical"]["architectures"])
+        machines = alqhd(command, flags, *PUBLISHED).json()["physical"]
+        comparison(machines["architectures"])
+        comparison([own for own in machines["by_error_rate"] if own["error_rate"] == 1e-4])
 
 
 if __name__ == "__main__":

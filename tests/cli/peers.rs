@@ -30,6 +30,23 @@ fn run(file: &str) {
 }
 
 pytest!(
-    potential, synthesis, targets, simulation, solver, physical, page, cases, machine, writers,
-    optimiser, problems, results, grids, readme, fine, whole, devices, architectures
+    potential,
+    synthesis,
+    targets,
+    simulation,
+    solver,
+    physical,
+    page,
+    cases,
+    machine,
+    writers,
+    optimiser,
+    problems,
+    results,
+    grids,
+    readme,
+    fine,
+    whole,
+    devices,
+    architectures
 );

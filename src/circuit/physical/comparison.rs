@@ -47,8 +47,8 @@ impl Runs {
         let largest_run = model.estimate(self.largest)?;
         let size = |machine: Machine| MachineSize {
             qubits: machine.qubits,
-            seconds: machine.seconds * model.work(self.all, &machine)
-                / model.work(self.largest, &machine),
+            seconds: machine.seconds
+                * (model.work(self.all, &machine) / model.work(self.largest, &machine)),
             code_distance: machine.code_distance,
         };
         Ok(SizedMachines {

@@ -1,6 +1,6 @@
 //! What a user chooses of an error-corrected machine, beside its device.
 
-use super::{Storage, active_volume, code, neutral_atom};
+use super::{Storage, code};
 use crate::circuit::device::Device;
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{Remedy, Setting};
@@ -10,6 +10,9 @@ use serde::{Deserialize, Serialize};
 /// hardware it is so many rounds of the code, as in Webster et al., arXiv:2602.11457.
 const USUAL_REACTION_SECONDS: f64 = 10e-6;
 const USUAL_REACTION_ROUNDS: u32 = 10;
+
+/// Atoms take 500 µs to be measured, and as long to be decoded (Zhou et al., arXiv:2505.15907).
+const ATOM_REACTION_SECONDS: f64 = 1e-3;
 
 /// How an error-corrected machine holds its qubits and applies its gates.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -46,19 +49,6 @@ impl Architecture {
         Self::Qldpc,
         Self::NeutralAtom,
     ];
-
-    pub(crate) fn prices(self) -> GatePrices {
-        match self {
-            Self::Surface | Self::Qldpc => GatePrices {
-                and: 1,
-                cnot: 0,
-                fan_out: 0,
-                fan_in: 0,
-            },
-            Self::ActiveVolume => active_volume::PRICES,
-            Self::NeutralAtom => neutral_atom::PRICES,
-        }
-    }
 
     /// What it needs that nobody has built.
     pub(super) fn unbuilt_needs(self) -> &'static str {
@@ -125,7 +115,7 @@ impl Design {
     pub(super) fn reaction_seconds(self, device: &Device) -> f64 {
         self.reaction_time.unwrap_or(match self.architecture {
             Architecture::Surface => 0.0,
-            Architecture::NeutralAtom => neutral_atom::REACTION_SECONDS,
+            Architecture::NeutralAtom => ATOM_REACTION_SECONDS,
             Architecture::ActiveVolume | Architecture::Qldpc => {
                 USUAL_REACTION_SECONDS.max(code::cycle_seconds(device, USUAL_REACTION_ROUNDS))
             }

@@ -1,6 +1,6 @@
 //! From a circuit's logical counts to physical qubits and seconds, under error correction.
 //!
-//! A new architecture is a module with a [`CostModel`], a variant of [`Architecture`], and a case of `cost_model`.
+//! A new architecture is a module with a [`CostModel`], a variant of [`Architecture`], and a case of `cost_model` and of `prices`.
 
 mod active_volume;
 mod code;
@@ -51,4 +51,20 @@ pub(crate) fn cost_model(design: Design, device: &Device) -> Result<Box<dyn Cost
         Architecture::Qldpc => Box::new(qldpc::Pinnacle::new(design, device)?),
         Architecture::NeutralAtom => Box::new(neutral_atom::NeutralAtoms::new(design, device)),
     })
+}
+
+impl Architecture {
+    /// The prices by which a compiler weighs CNOTs against ANDs.
+    pub(crate) fn prices(self) -> GatePrices {
+        match self {
+            Self::Surface | Self::Qldpc => GatePrices {
+                and: 1,
+                cnot: 0,
+                fan_out: 0,
+                fan_in: 0,
+            },
+            Self::ActiveVolume => active_volume::PRICES,
+            Self::NeutralAtom => neutral_atom::PRICES,
+        }
+    }
 }

@@ -15,8 +15,6 @@ const SITE_SPACING: f64 = 12e-6;
 const ACCELERATION: f64 = 5500.0;
 const GATE_SECONDS: f64 = 1e-6;
 const MEASUREMENT_SECONDS: f64 = 500e-6;
-const DECODING_SECONDS: f64 = 500e-6;
-pub(super) const REACTION_SECONDS: f64 = MEASUREMENT_SECONDS + DECODING_SECONDS;
 
 /// With x CNOTs in each round, a patch fails at `C ((1 + alpha x) p / threshold)^((d + 1) / 2)` a round. These are C and alpha.
 const PREFACTOR: f64 = 0.1;

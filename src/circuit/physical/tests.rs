@@ -324,29 +324,26 @@ fn published_counts_give_the_machines_that_the_manual_sets_beside_the_published_
             machine.seconds / unit.1,
             unit.0
         );
-        println!("{cell} {machine:?}");
-        manual.contains(&cell)
+        assert!(manual.contains(&cell), "{cell}");
     };
     let gates = Tally {
         t: 7_420_000,
         ..Tally::default()
     };
     let hubbard = Program::new(LogicalCounts::new(514, gates, 0, 410_000), 0.0, 0);
-    let found = [
-        check(Architecture::Qldpc, hubbard, None, ("s", 1.0)),
-        // The Cliffords are what the published active volume of 8.7e11 blocks leaves after the Toffolis.
-        check(
-            Architecture::ActiveVolume,
-            rsa_2048(870_000_000_000 - 47 * 2_624_000_000),
-            Some(1e-6),
-            ("minutes", 60.0),
-        ),
-        check(
-            Architecture::NeutralAtom,
-            rsa_2048(0),
-            None,
-            ("days", 86400.0),
-        ),
-    ];
-    assert_eq!(found, [true; 3]);
+    check(Architecture::Qldpc, hubbard, None, ("s", 1.0));
+    check(
+        Architecture::NeutralAtom,
+        rsa_2048(0),
+        None,
+        ("days", 86400.0),
+    );
+    // The Cliffords are what the published active volume of 8.7e11 blocks leaves after the Toffolis.
+    let with_cliffords = rsa_2048(870_000_000_000 - 47 * 2_624_000_000);
+    check(
+        Architecture::ActiveVolume,
+        with_cliffords,
+        Some(1e-6),
+        ("minutes", 60.0),
+    );
 }
