@@ -69,6 +69,10 @@ fn mutate(bytes: &mut Vec<u8>, words: &[&str], corpus: &[Vec<u8>], random: &mut 
         }
         _ => word.to_vec(),
     };
+    // A binary file states its parts' lengths, so only bytes that are overwritten get past the first check.
+    if bytes.starts_with(b"MATLAB") {
+        place.end = bytes.len().min(place.start + inserted.len());
+    }
     bytes.splice(place, inserted);
 }
 
@@ -94,11 +98,16 @@ fn watchdog(name: &str) -> Sender<String> {
     sender
 }
 
-fn fuzz(name: &str, seeds: &[&str], words: &str, target: impl Fn(Vec<u8>) -> Result<()>) {
+fn fuzz(
+    name: &str,
+    seeds: &[impl AsRef<[u8]>],
+    words: &str,
+    target: impl Fn(Vec<u8>) -> Result<()>,
+) {
     let seconds: Option<f64> = std::env::var("FUZZ_SECONDS")
         .ok()
         .map(|text| text.parse().unwrap());
-    let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|&seed| seed.into()).collect();
+    let mut corpus: Vec<Vec<u8>> = seeds.iter().map(|seed| seed.as_ref().into()).collect();
     corpus.iter().for_each(|seed| target(seed.clone()).unwrap());
     let words: Vec<_> = words
         .split(' ')
@@ -163,11 +172,12 @@ fn read_and_compile(name: &str, bytes: Vec<u8>) -> Result<()> {
         Method::Lookup,
         Method::PureArithmetic,
     ][bytes.len() % 4];
-    let input = Input::parse(&Text::decode(name, bytes)?, &mut Vec::new())?;
+    let input = Input::from_bytes(name, bytes, &mut Vec::new())?;
     let selection = Selection {
         buses: &[],
         defaults: crate::model::power::DefaultSizes::Listed(&[3]),
         is_named: false,
+        uses_boxes: true,
         seed_bus: None,
         bus_order: None,
         scope: NetworkScope {
@@ -208,6 +218,62 @@ fn cases() {
     fuzz("fuzz.m", &seeds, words, |bytes| {
         read_and_compile("fuzz.m", bytes)
     });
+}
+
+#[test]
+fn grids_of_other_tools() {
+    let raw = [
+        include_str!("../tests/data/formats/windings-33.raw"),
+        include_str!("../tests/data/formats/windings-35.raw"),
+    ];
+    fuzz(
+        "fuzz.raw",
+        &raw,
+        "Q 0\n 1 2 3 4 33 34 35 @! ,, 'a'",
+        |bytes| read_and_compile("fuzz.raw", bytes),
+    );
+    let json = [
+        include_str!("../tests/data/formats/pandapower.json"),
+        include_str!("../tests/data/formats/powermodels.json"),
+    ];
+    let words =
+        "null true false 1 2 Infinity [] {} \"hv\" \"lv\" \"t3\" \"b\" \"Ideal\" \"load\" _object";
+    fuzz("fuzz.json", &json, words, |bytes| {
+        read_and_compile("fuzz.json", bytes)
+    });
+    let binary: [&[u8]; 2] = [
+        include_bytes!("../tests/data/formats/plain.mat"),
+        include_bytes!("../tests/data/formats/compressed.mat"),
+    ];
+    fuzz(
+        "fuzz.mat",
+        &binary,
+        "\x01 \x02 \x04 \x0e \x0f \x10 \x7f\x7f\x7f \0\0\0",
+        |bytes| read_and_compile("fuzz.mat", bytes),
+    );
+}
+
+#[test]
+fn programs_of_other_solvers() {
+    for (name, seed, words) in [
+        (
+            "fuzz.lp",
+            include_str!("../tests/data/formats/program.lp"),
+            "<= >= + x y ^2 /2 -> free st bounds bin gen sos end max",
+        ),
+        (
+            "fuzz.mps",
+            include_str!("../tests/data/formats/program.mps"),
+            "N L G E UP LO FX FR MI BV SC RHS RANGES QMATRIX QSECTION 'MARKER' x cost",
+        ),
+        (
+            "fuzz.qplib",
+            include_str!("../tests/data/formats/program.qplib"),
+            "1 2 3 4 QBN LIL CCB maximize x1",
+        ),
+    ] {
+        fuzz(name, &[seed], words, |bytes| read_and_compile(name, bytes));
+    }
 }
 
 #[test]

@@ -50,17 +50,19 @@ pub use job::{
     EstimateRequest, EvolutionOptions, HamiltonianRequest, MachineCircuit, MachineOptions,
     ModelOptions, Options, Part, Problem, ProblemBuilder, ReproduceRequest, SamplerFunction,
     ServiceOptions, ShardReport, ShardRequest, SimulateRequest, Solution, SolveRequest, Source,
-    Start, SynthRequest, TranspileRequest, Verification, VerifyRequest, WrittenGates, synthesise,
+    Start, SubgraphRequest, SynthRequest, TranspileRequest, Verification, VerifyRequest,
+    WrittenGates, synthesise,
 };
 pub use model::encoding::Encoding;
-pub use model::power::{Boundary, Buses};
+pub use model::power::{Boundary, BusPrice, Buses, Limit, Prices, ShadowPrice};
 pub use qhd::compile::Method;
 pub use qhd::decode::{Decoded, Point};
 pub use qhd::estimate::{CircuitCost, FileCounts, OptimisedCounts, Split, Unrouted};
 pub use qhd::evolution::{Kinetic, Order, ScheduleKind};
 pub use qhd::solve::sampled::{Cost, Largest, RunSummary};
 pub use qhd::solve::{
-    Answer, Baseline, ClassicalHelp, PendingCircuit, SamplerKind, Stop, StrategyKind, WholeRuns,
+    Answer, Baseline, BaselineResult, ClassicalHelp, PendingCircuit, SamplerKind, Stop,
+    StrategyKind, WholeRuns,
 };
 pub use qhd::verify::Verdict;
 pub use report::{

@@ -12,7 +12,7 @@ Synthesis = Literal["diagonal", "mixed", "fallback", "mixed-fallback"]
 BitOrder = Literal["qubit-0-last", "qubit-0-first"]
 Language = Literal["qasm2", "qasm3", "ionq-json"]
 Architecture = Literal["surface", "active-volume", "qldpc", "neutral-atom"]
-Baseline = Literal["lbfgsb", "slsqp", "differential-evolution", "basin-hopping"]
+Baseline = Literal["lbfgsb", "slsqp", "differential-evolution", "basin-hopping", "interior-point"]
 SamplerFunction = Callable[[list[Any], int], Any]
 
 
@@ -136,6 +136,10 @@ class HamiltonianOptions(LongOptions, total=False):
     output: Path
 
 
+class SubgraphOptions(ModelOptions, total=False):
+    output: Path
+
+
 class VerifyOptions(EvolutionOptions, DeviceOptions, total=False):
     circuit: Path
     method: Method
@@ -167,6 +171,7 @@ class SolveOptions(LongOptions, MachineOptions, ServiceOptions, total=False):
     polish: bool
     baseline: Baseline | Sequence[Baseline]
     starts: int
+    write_case: Path
     out: Path
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _samplers, _statements
-from ._calls import call, warn
+from ._calls import call, optional, warn
 from .circuit import CompiledCircuit, written
 from .errors import UsageError
 from .results import Estimate, Hamiltonian, Shard, Solution, Verification
@@ -16,11 +16,11 @@ from .results import Estimate, Hamiltonian, Shard, Solution, Verification
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .options import CompileOptions, EstimateOptions, HamiltonianOptions, SolveOptions, VerifyOptions
+    from .options import CompileOptions, EstimateOptions, HamiltonianOptions, SolveOptions, SubgraphOptions, VerifyOptions
 
 
 class Problem:
-    """A MATPOWER case or a problem file, as it was read. It can be pickled, and so sent to a cluster."""
+    """A power grid or an optimisation problem, as it was read. It can be pickled, and so sent to a cluster."""
 
     def __init__(
         self, name: str, content: bytes | _statements.Statement | None, defaults: Mapping[str, Any] | None = None
@@ -95,6 +95,20 @@ class Problem:
         return Problem.parse(_statements.from_pypower(case), "pypower.m")
 
     @staticmethod
+    def from_pandapower(net: Any) -> Problem:
+        """A pandapower net, as it stands now. Its buses keep their indices as their numbers.
+
+        >>> import pandapower.networks
+        >>> found = alqhd.Problem.from_pandapower(pandapower.networks.case9()).solve(sampler="none")
+        >>> round(found.prices["4"].p, 1)
+        24.9
+        """
+        pandapower = optional("pandapower", "pandapower")
+        if not isinstance(net, pandapower.pandapowerNet):
+            raise UsageError(f"expected a pandapower net, not a {type(net).__name__}")
+        return Problem.parse(pandapower.to_json(net), "pandapower.json")
+
+    @staticmethod
     def from_qiskit(operator: Any) -> Problem:
         """A `SparsePauliOp` of Z strings. Qubit k is the variable `b<k>`, which is 0 or 1.
 
@@ -157,6 +171,16 @@ class Problem:
     def hamiltonian(self, **options: Unpack[HamiltonianOptions]) -> Hamiltonian:
         """F's Pauli-Z strings, or with `symbolic=True` F itself."""
         return Hamiltonian(self._call(options).hamiltonian(self._input))
+
+    def subgraph(self, **options: Unpack[SubgraphOptions]) -> Problem:
+        """The part of a power grid that the options choose. With `output=` it is also written, as a MATPOWER case.
+
+        >>> part = alqhd.Problem.open("ACTIVSg2000").subgraph(buses=12, boundary="injections")
+        >>> len(part.solve(sampler="none").prices)
+        12
+        """
+        case = written(self._call(options).subgraph(self._input), options.get("output"))
+        return Problem.open(case) if isinstance(case, Path) else Problem.parse(case, "subgraph.m")
 
     def verify(self, **options: Unpack[VerifyOptions]) -> Verification:
         """Simulates a fresh circuit, or the file `circuit=`, against the mathematics. A failure raises nothing.

@@ -145,6 +145,9 @@ class Solution(Result):
     noise: Record
     pending: list[Record]
     dispatch: Record
+    prices: dict[str, Record]
+    shadow_prices: list[Record]
+    classical: Record
     baselines: list[Record]
 
 class Decoding(Result):

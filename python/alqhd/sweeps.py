@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ._calls import plain, quietly, warn
 from .errors import UsageError
@@ -22,8 +22,19 @@ NOT_OF_A_SHARD = {"target", "samples", "seed", "zoom", "rounds", "shots", "stora
 )
 
 
+class Task(NamedTuple):
+    label: Any
+    problem: Problem
+    settings: Row
+
+
 def sweep(
-    problem: Problem, client: Any = None, *, job: Job = "estimate", shards: int | None = None, **options: Any
+    problem: Problem | Mapping[Any, Problem],
+    client: Any = None,
+    *,
+    job: Job = "estimate",
+    shards: int | None = None,
+    **options: Any,
 ) -> list[Row]:
     """Runs a job once for every combination of the options that are lists, and returns a row for each.
 
@@ -31,6 +42,8 @@ def sweep(
     flat dict of the options and the results, so `pandas.DataFrame(rows)` takes them. An estimate is of
     the whole problem by the parity method, unless `buses` and `method` say otherwise. With `exact=True`
     each one is split into `shards`, by default four for each of the cluster's threads.
+
+    `problem` may be a dict of problems, such as one for each outage. Each row's `problem` is then its key there.
 
     >>> rows = alqhd.sweep(alqhd.Problem.open("ackley"), resolution=[4, 8], encoding=["one-hot", "binary"])
     >>> [row["qubits"] for row in rows]
@@ -40,22 +53,28 @@ def sweep(
         raise UsageError(f"unknown job {job!r}; a sweep runs estimate, verify or solve")
     if shards is not None and not (isinstance(shards, int) and shards >= 1):
         raise UsageError("`shards` must be a whole number from 1 up")
-    if "out" in options:
-        raise UsageError("a folder holds one run, so a sweep takes no `out`")
-    if job == "estimate":
-        options.setdefault("method", "parity")
-        if problem.is_grid:
-            options.setdefault("buses", "all")
-    all_settings = combinations(options)
-    if shards is not None and not any(is_split(job, settings) for settings in all_settings):
+    for key in {"out", "write_case"} & set(options):
+        raise UsageError(f"its files hold one run, so a sweep takes no `{key}`")
+    problems = dict(problem) if isinstance(problem, Mapping) else {None: problem}
+    if not all(isinstance(own, Problem) for own in problems.values()):
+        raise UsageError("a sweep takes a `Problem`, or a dict of them by any labels")
+    tasks = [Task(label, own, settings) for label, own in problems.items() for settings in runs_of(own, job, options)]
+    if shards is not None and not any(is_split(job, task.settings) for task in tasks):
         warn("`shards` has no effect: only an estimate with exact=True is split")
     if client is None:
-        rows = [run_here(problem, job, settings, shards) for settings in all_settings]
+        rows = [run_here(task.problem, job, task.settings, shards) for task in tasks]
     else:
-        rows = run_on(client, problem, job, all_settings, shards)
+        rows = run_on(client, job, tasks, shards)
+    if isinstance(problem, Mapping):
+        rows = [{"problem": task.label, **row} for task, row in zip(tasks, rows, strict=True)]
     for text in dict.fromkeys(text for row in rows for text in row["warnings"]):
         warn(text)
     return rows
+
+
+def runs_of(problem: Problem, job: Job, options: Mapping[str, Any]) -> list[Row]:
+    usual = {"method": "parity", "buses": "all" if problem.is_grid else None} if job == "estimate" else {}
+    return combinations({**options, **{key: value for key, value in usual.items() if key not in options}})
 
 
 def combinations(options: Mapping[str, Any]) -> list[Row]:
@@ -74,12 +93,14 @@ def run_here(problem: Problem, job: Job, settings: Row, shards: int | None) -> R
     return row_of(problem, job, settings, [shard_of(problem, k, count, settings) for k in range(count)])
 
 
-def run_on(client: Any, problem: Problem, job: Job, all_settings: list[Row], shards: int | None) -> list[Row]:
+def run_on(client: Any, job: Job, tasks: list[Task], shards: int | None) -> list[Row]:
     # A task, unlike scattered data, is made again if the worker that holds it dies.
-    held = client.submit(same, problem, pure=False)
+    problems = {task.label: task.problem for task in tasks}
+    submitted = {label: client.submit(same, problem, pure=False) for label, problem in problems.items()}
     shards = shards or SHARDS_A_THREAD * max(1, sum(client.nthreads().values()))
     futures = []
-    for settings in all_settings:
+    for label, _, settings in tasks:
+        held = submitted[label]
         # Dask gives a task one thread.
         own = {"threads": 1, **settings}
         count = shards if is_split(job, settings) else 0

@@ -8,7 +8,7 @@ mod worker;
 use alqhd::{
     Angle, CompileRequest, CountRequest, DecodeRequest, DrawRequest, EstimateRequest, Format,
     HamiltonianRequest, ReproduceRequest, ShardRequest, SimulateRequest, SolveRequest, Source,
-    SynthRequest, TranspileRequest, VerifyRequest,
+    SubgraphRequest, SynthRequest, TranspileRequest, VerifyRequest,
 };
 use memory::Memory;
 use outcome::{Outcome, printable};
@@ -195,6 +195,18 @@ impl Call {
         if request.output.is_none() {
             request.format = Some(Format::Json);
         }
+        self.surroundings.run(py, move |context| {
+            let mut memory = Memory::default();
+            Ok(Outcome::of_stream(
+                &request.run(context, &mut memory)?,
+                memory,
+            ))
+        })
+    }
+
+    fn subgraph(&self, py: Python, input: &Input) -> PyResult<Outcome> {
+        let mut request: SubgraphRequest = keywords::read(py, &self.keywords)?;
+        request.model.input = Some(input.source.clone());
         self.surroundings.run(py, move |context| {
             let mut memory = Memory::default();
             Ok(Outcome::of_stream(

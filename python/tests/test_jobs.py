@@ -53,9 +53,10 @@ def test_the_docstrings_run(module):
     assert doctest.testmod(importlib.import_module(module), extraglobs={"alqhd": alqhd}).failed == 0
 
 
-def test_the_manual_runs(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["python.md", "pandapower.md"])
+def test_the_manual_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
     runnable = [block for block in blocks if "not run here" not in block]
     assert len(runnable) >= 3
     Path("manual.py").write_text('if __name__ == "__main__":\n' + re.sub("(?m)^", "    ", "".join(runnable)))

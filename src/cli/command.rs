@@ -3,8 +3,8 @@
 use super::terminal::Terminal;
 use crate::job::{
     CompileRequest, CountRequest, DecodeRequest, DrawRequest, EstimateRequest, HamiltonianRequest,
-    ReproduceRequest, ShardRequest, SimulateRequest, SolveRequest, SynthRequest, TranspileRequest,
-    VerifyRequest,
+    ReproduceRequest, ShardRequest, SimulateRequest, SolveRequest, SubgraphRequest, SynthRequest,
+    TranspileRequest, VerifyRequest,
 };
 use crate::qhd::verify::Verdict;
 use crate::report::{Format, Report, Show};
@@ -72,6 +72,9 @@ pub(super) enum Command {
         alqhd solve two-bus --sampler circuit --physical --out solved"
     )]
     Solve(Printed<SolveRequest>),
+    /// Write a part of a power grid as a MATPOWER case, for other solvers
+    #[command(after_help = "Example:\n  alqhd subgraph --buses 12 --boundary injections -o part.m")]
+    Subgraph(SubgraphRequest),
     /// Compute every table and figure of the paper, beside the published values
     #[command(after_help = "Example:\n  alqhd reproduce --out paper")]
     Reproduce(Printed<ReproduceRequest>),
@@ -246,6 +249,12 @@ impl Command {
                     .execute()
                 })
                 .map(drop),
+            Self::Subgraph(request) => {
+                let request = SubgraphRequest { seed, ..request };
+                stream(terminal, request.output.as_ref(), |out| {
+                    request.execute(out)
+                })
+            }
             Self::Reproduce(Printed { printing, request }) => printing
                 .print(terminal, || ReproduceRequest { seed, ..request }.execute())
                 .map(drop),

@@ -16,7 +16,7 @@ use std::path::PathBuf;
 #[serde(default)]
 #[non_exhaustive]
 pub struct ModelOptions {
-    /// A MATPOWER case, a problem file (.toml), `-` for standard input, or `two-bus`, `ackley` or `rastrigin` (default: the embedded ACTIVSg2000)
+    /// A power grid (MATPOWER .m or .mat, PSS/E .raw, pandapower or PowerModels JSON), a problem (.toml, .lp, .mps or .qplib), `-` for standard input, or `two-bus`, `ackley` or `rastrigin` (default: the embedded ACTIVSg2000)
     #[arg(help_heading = None, value_parser = source_parser())]
     pub input: Option<Source>,
 

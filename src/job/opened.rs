@@ -208,6 +208,7 @@ impl Opened {
             buses: &self.options.buses,
             defaults,
             is_named: self.options.input.is_some(),
+            uses_boxes: true,
             seed_bus: self.options.seed_bus,
             bus_order: self.bus_list.as_ref(),
             scope: self.scope,

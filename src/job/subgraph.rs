@@ -119,3 +119,13 @@ pub(super) fn warn_of_narrow_angles(case: &Case, network: &Network, scope: Netwo
         ));
     }
 }
+
+pub(super) fn warn_of_dropped_branches(case: &Case, network: &Network) {
+    if network.omissions.branches > 0 {
+        warn(format!(
+            "{}: the branches that leave the subgraph ({}) are dropped, which often leaves no feasible point; \
+             `--boundary injections` keeps their flows",
+            case.name, network.omissions.branches
+        ));
+    }
+}

@@ -216,7 +216,7 @@ impl Reproduction {
             ),
         ] {
             for &starts in budgets {
-                let answer = baseline.run(&benchmark(name)?.0, starts, 1e-9, seed);
+                let answer = baseline.run_dense(&benchmark(name)?.0, starts, 1e-9, seed);
                 self.compare(
                     (table, "starts"),
                     starts,
@@ -250,6 +250,7 @@ impl Reproduction {
             buses: &[],
             defaults: DefaultSizes::Listed(&SIZES),
             is_named: false,
+            uses_boxes: true,
             seed_bus: None,
             bus_order: self.texas7k.then_some(&list),
             scope,

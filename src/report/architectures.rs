@@ -64,7 +64,7 @@ pub(super) fn notes(rows: &[Compared]) -> Vec<String> {
         }
         let uncharged = own.uncharged.iter();
         let items: Vec<String> = uncharged
-            .map(|item| format!("{} {}", grouped(item.count), item.what))
+            .map(|item| format!("{} ({})", item.what, grouped(item.count)))
             .collect();
         let omissions = match items.is_empty() {
             true => String::new(),

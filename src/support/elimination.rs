@@ -137,11 +137,8 @@ impl Elimination {
             for (k, &target) in rows.iter().enumerate() {
                 let ratio = column[k] / pivot;
                 pivots[target] -= ratio * column[k];
-                // The target's column has every later row of this one.
-                let mut slots = self.columns[target].iter().zip(&mut lower[target]);
-                for (row, value) in rows[k + 1..].iter().zip(&column[k + 1..]) {
-                    *slots.find(|slot| slot.0 == row)?.1 -= ratio * value;
-                }
+                let later = (&rows[k + 1..], &column[k + 1..]);
+                subtract(ratio, later, &self.columns[target], &mut lower[target]);
             }
             column.iter_mut().for_each(|value| *value /= pivot);
             lower[place] = column;
@@ -151,6 +148,27 @@ impl Elimination {
             lower,
             pivots,
         })
+    }
+}
+
+/// Subtracts a multiple of one sparse column from another, which has every row of the first.
+fn subtract(
+    ratio: f64,
+    (rows, values): (&[usize], &[f64]),
+    target_rows: &[usize],
+    target: &mut [f64],
+) {
+    let (mut from, mut to) = (0, 0);
+    // Once as many rows are left in both, they are the same rows, and the rest is a dense loop.
+    while from < rows.len() && rows.len() - from < target_rows.len() - to {
+        if target_rows[to] == rows[from] {
+            target[to] -= ratio * values[from];
+            from += 1;
+        }
+        to += 1;
+    }
+    for (slot, value) in target[to..].iter_mut().zip(&values[from..]) {
+        *slot -= ratio * value;
     }
 }
 

@@ -52,33 +52,7 @@ impl Text {
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        note_read(path)?;
-        let name = display_name(path);
-        let unreadable = |error| unreadable(&name, error);
-        let too_large = || {
-            Error::in_file(
-                &name,
-                format!("the file is over the limit of {} MiB", LARGEST_TEXT >> 20),
-            )
-        };
-        let source: Box<dyn Read> = if is_standard_input(path) {
-            Box::new(std::io::stdin())
-        } else {
-            let file = File::open(path).map_err(unreadable)?;
-            if file.metadata().map_err(unreadable)?.len() > LARGEST_TEXT {
-                return Err(too_large());
-            }
-            Box::new(file)
-        };
-        let mut bytes = Vec::new();
-        source
-            .take(LARGEST_TEXT + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
-        if bytes.len() as u64 > LARGEST_TEXT {
-            return Err(too_large());
-        }
-        Self::decode(&name, bytes)
+        Self::decode(&display_name(path), read_bytes(path)?)
     }
 
     pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
@@ -109,6 +83,37 @@ impl Text {
             .map(|line| line.split(['#', '%']).next().unwrap_or("").trim());
         (1..).zip(lines).filter(|(_, line)| !line.is_empty())
     }
+}
+
+/// A file's bytes, if there are no more than `LARGEST_TEXT`.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    note_read(path)?;
+    let name = display_name(path);
+    let unreadable = |error| unreadable(&name, error);
+    let too_large = || {
+        Error::in_file(
+            &name,
+            format!("the file is over the limit of {} MiB", LARGEST_TEXT >> 20),
+        )
+    };
+    let source: Box<dyn Read> = if is_standard_input(path) {
+        Box::new(std::io::stdin())
+    } else {
+        let file = File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.len() > LARGEST_TEXT {
+            return Err(too_large());
+        }
+        Box::new(file)
+    };
+    let mut bytes = Vec::new();
+    source
+        .take(LARGEST_TEXT + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
+    if bytes.len() as u64 > LARGEST_TEXT {
+        return Err(too_large());
+    }
+    Ok(bytes)
 }
 
 /// Enters a file in the job's ledger, so that no output can replace it.

@@ -83,13 +83,28 @@ fn decimal_commas_are_named() {
 #[test]
 fn other_formats_are_told_how_to_convert() {
     for (name, content, advice) in [
-        ("grid.RAW", &b"0, 100.0"[..], "psse2mpc"),
+        ("grid.RAW", &b"0, 100.0"[..], "states no version"),
         (
             "grid.txt",
-            b" 0,   100.00, 33, 0, 1, 60.00     / PSS(R)E 33\n",
-            "psse2mpc",
+            b" 0,   100.00, 30, 0, 1, 60.00     / PSS(R)E 30\n",
+            "save it as version 33",
         ),
-        ("grid.mat", b"MATLAB 5.0 MAT-file\0\x01", "savecase"),
+        (
+            "grid.mat",
+            b"MATLAB 5.0 MAT-file\0\x01",
+            "MAT-file that is damaged",
+        ),
+        ("grid.mat", b"MATLAB 7.3 MAT-file\0\x01", "with `-v7`"),
+        (
+            "grid",
+            b"<?xml version='1.0'?><rdf:RDF xmlns:cim='http://iec.ch/TC57/2013'>",
+            "CGMES",
+        ),
+        ("net.p", b"\x80\x04\x95\0", "pickle"),
+        ("model.nl", b"g3 1 1 0\n", "AMPL"),
+        ("grid.json", b"{\"network\": {\"caseid\": {}}}", ".rawx"),
+        ("grid.json", b"{\"a\": 1}", "neither a pandapower net"),
+        ("model.mps.gz", b"\x1f\x8b\x08\0", "compressed"),
         ("grid.m", b"PK\x03\x04\0\0", "spreadsheet"),
         ("grid.csv", b"bus,type,Pd\n1,3,0\n", "spreadsheet"),
     ] {

@@ -102,7 +102,11 @@ fn a_capability_curve_and_a_power_factor_bind() {
             .warnings("estimate c.m --buses 3 --samples 5")
             .contains("--generator-limits adds them")
     );
-    folder.refuses("solve bad.m", 1, "no power factor");
+    assert!(
+        folder
+            .warnings("solve bad.m --sampler none")
+            .contains("no power factor")
+    );
     let moving = format!("{THREE_BUS}mpc.gencost(1, 1:6) = [1 0 0 1 0 0];");
     Folder::new()
         .with("c.m", moving)

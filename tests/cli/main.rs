@@ -10,6 +10,7 @@ mod counts;
 mod device_solves;
 mod devices;
 mod dropping;
+mod exchange;
 mod files;
 mod fine;
 mod install;

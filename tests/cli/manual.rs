@@ -65,7 +65,7 @@ fn the_docs_work() {
 fn each_commands_help_has_an_example_that_works() {
     let (folder, mut script) = (Folder::new(), String::new());
     for command in
-        "estimate compile hamiltonian synth count draw transpile simulate decode verify solve reproduce shard completions"
+        "estimate compile hamiltonian synth count draw transpile simulate decode verify solve subgraph reproduce shard completions"
             .split(' ')
     {
         let help = folder.text(&format!("{command} --help"));

@@ -48,5 +48,8 @@ pytest!(
     fine,
     whole,
     devices,
-    architectures
+    architectures,
+    formats,
+    programs,
+    answers
 );

@@ -45,6 +45,14 @@ def test_one_step_in_t_gates():
     assert abs(step(196, "ladder")["t_with_setup"] / float(published.split(",")[0]) - 1) < 0.1
 
 
+def test_one_step_on_the_four_architectures():
+    (instance,) = report("estimate --buses 196 --method lookup --physical", *PUBLISHED)["instances"]
+    machines = [own[kind] for own in instance["architectures"] for kind in ("fastest", "smallest")]
+    qubits, seconds = (sorted(machine[key] for machine in machines) for key in ("qubits", "seconds"))
+    sizes = f"{scientific(qubits[0], 1)} to {scientific(qubits[-1], 1)} physical qubits"
+    assert row("four architectures")[0] == f"{sizes}, for {seconds[0]:.1f} s to {seconds[-1] / 60:.0f} minutes"
+
+
 def test_one_step_in_two_qubit_gates():
     ours, published = row("one step on 198 buses")
     assert ours == f"{scientific(step(198, 'parity')['two_qubit']['total'], 2)} two-qubit gates"

@@ -34,7 +34,7 @@ pub(crate) struct Physical {
 /// Something that a model takes to be free, and how many of them the circuit has.
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct Uncharged {
-    /// A plural noun phrase, which reads on from the count.
+    /// A plural noun phrase.
     pub(crate) what: String,
     pub(crate) count: u128,
 }

@@ -127,7 +127,7 @@ impl CostModel for NeutralAtoms {
         physical.depth_seconds = array.cycles(distance) * self.cycle_seconds(distance);
         let across = (array.tiles() as f64).sqrt() * f64::from(distance);
         let crossing = format!(
-            "CNOTs whose patches are taken to be neighbours, and free to move at the same time; a move across the array takes {:.1} layers",
+            "a move across the array, which is {:.1} times as long as a layer, for CNOTs whose patches are taken to be neighbours",
             (move_seconds(across) / self.cycle_seconds(distance)).max(1.0)
         );
         physical.uncharged = Uncharged::listing([

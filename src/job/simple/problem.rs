@@ -7,7 +7,6 @@ use crate::job::{
 };
 use crate::model::input::{Content, Input};
 use crate::support::context::run_in_place;
-use crate::support::text::Text;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -84,12 +83,14 @@ pub struct Solution {
     pub classical_moves: u64,
     /// What the solve's circuits cost. It is all 0 after the grid search.
     pub cost: crate::qhd::solve::sampled::Cost,
+    /// A power grid's marginal and shadow prices, if the solve has converged.
+    pub prices: Option<crate::model::power::Prices>,
     /// Whatever was ignored, cut or assumed.
     pub warnings: Vec<String>,
 }
 
 impl Problem {
-    /// Reads a MATPOWER case or a TOML problem file. The names `two-bus`, `ACTIVSg2000`, `ackley` and
+    /// Reads a power grid or a problem, in any of the formats that the command line takes. The names `two-bus`, `ACTIVSg2000`, `ackley` and
     /// `rastrigin` are built in.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let mut warnings = Vec::new();
@@ -110,7 +111,7 @@ impl Problem {
     /// Reads a case or a problem file from a file's bytes, in any encoding.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let mut warnings = Vec::new();
-        let input = Input::parse(&Text::decode(name, bytes.into())?, &mut warnings)?;
+        let input = Input::from_bytes(name, bytes.into(), &mut warnings)?;
         Ok(Self::holding(Path::new(name), input, warnings, false))
     }
 
@@ -249,6 +250,7 @@ impl Problem {
             converged: report.converged,
             classical_moves: report.classical_help.moves,
             cost: report.cost,
+            prices: report.prices.clone(),
             warnings: self.new_among(&report.warnings),
         })
     }

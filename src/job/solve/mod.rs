@@ -1,5 +1,6 @@
 //! `solve`: minimises a problem by AL-QHD. `whole` does it with every variable in one circuit, `sampled` a block at a time, and `grid` by an idealised search.
 
+mod answers;
 mod choice;
 mod classical;
 mod earlier;
@@ -16,14 +17,14 @@ pub use outside::{MachineCircuit, SamplerFunction};
 
 use super::check::{self, exclusive, no_effect};
 use super::opened::Opened;
-use super::subgraph::{warn_of_narrow_angles, warn_of_omitted_limits};
+use super::subgraph::warn_of_narrow_angles;
 use super::{MachineOptions, ModelOptions, ServiceOptions, keywords, record};
 use crate::circuit::results::BitOrder;
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::{Language, Target};
 use crate::model::encoding::Encoding;
 use crate::model::input::SolverInput;
-use crate::model::power::DefaultSizes;
+use crate::model::power::{DefaultSizes, Selection};
 use crate::model::problem::MOST_RUN_STEPS;
 use crate::qhd::compile::{CircuitOptions, Method};
 use crate::qhd::evolution::{Schedule, ScheduleKind};
@@ -40,7 +41,7 @@ use std::path::PathBuf;
 const DEFAULT_STARTS: u32 = 100;
 const MOST_SHOTS: u64 = 1_000_000;
 
-/// The baselines hold dense matrices, and so may the loop on a problem file.
+/// Most baselines hold dense matrices, and so may the loop on a problem file.
 const MOST_DENSE_VARIABLES: usize = 2000;
 
 /// Minimise a problem by AL-QHD
@@ -95,6 +96,10 @@ pub struct SolveRequest {
     #[arg(long, value_name = "DIR")]
     #[serde(serialize_with = "record::path")]
     pub out: Option<PathBuf>,
+    /// Write a power grid's solution here, as a MATPOWER case with its result columns
+    #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "record::path")]
+    pub write_case: Option<PathBuf>,
     /// Start even if the job would take over an hour
     #[arg(long)]
     pub force: bool,
@@ -299,20 +304,22 @@ impl SolveRequest {
             .first()
             .copied()
             .filter(|_| !self.is_whole());
+        let has_dense_solver = self.polish || self.baseline.iter().any(|name| name.is_dense());
+        let uses_boxes = has_dense_solver || self.sampler != Some(SamplerKind::None);
         let input = opened.input.for_a_solver(
-            &opened.selection(DefaultSizes::Whole),
+            &Selection {
+                uses_boxes,
+                ..opened.selection(DefaultSizes::Whole)
+            },
             resolution,
             &mut warnings,
         )?;
         warnings.into_iter().for_each(warn);
-        let is_dense = input.network.is_none()
-            || self.polish
-            || !self.baseline.is_empty()
-            || self.sampler == Some(SamplerKind::None);
+        let is_dense = input.network.is_none() || has_dense_solver;
         let free = input.problem.free_variables().count();
         if is_dense && free > MOST_DENSE_VARIABLES {
             let cause = format!(
-                "its {free} variables are over the limit of {MOST_DENSE_VARIABLES} for solving a problem file, and for a classical solver"
+                "its {free} variables are over the limit of {MOST_DENSE_VARIABLES} for solving a problem file, and for any classical solver but the interior-point method"
             );
             return Err(Error::in_file(&opened.input.origin.name, cause));
         }
@@ -323,15 +330,14 @@ impl SolveRequest {
         self.check()?;
         let mut opened = self.open()?;
         let input = self.input(&opened)?;
+        let case_output = self
+            .write_case
+            .as_deref()
+            .map(|path| answers::CaseOutput::open(path, &opened))
+            .transpose()?;
         let choice = Choice::of(self, &input);
-        let is_classical = self.sampler == Some(SamplerKind::None);
-        let has_starts = (is_classical && self.baseline.is_empty())
-            || self
-                .baseline
-                .iter()
-                .any(|&baseline| baseline != Baseline::DifferentialEvolution);
         no_effect(
-            self.starts.is_some() && !has_starts,
+            self.starts.is_some() && !classical::takes_starts(self, &input),
             "--starts",
             "no --baseline that takes starts was asked for",
         );
@@ -352,10 +358,10 @@ impl SolveRequest {
                 "it belongs to `--strategy whole`",
             );
         }
-        warn_of_the_case(&opened, &input);
+        answers::warn_of_the_case(&opened, &input);
         let Solved {
             input,
-            findings,
+            mut findings,
             used,
             mut folder,
         } = match choice.sampler {
@@ -366,9 +372,15 @@ impl SolveRequest {
                 }
                 grid::solve(self, &mut opened, input)?
             }
-            SamplerKind::None => classical::solve(self, &mut opened)?,
+            SamplerKind::None => classical::solve(self, &mut opened, input)?,
             _ => sampled::solve(self, choice, &opened, input)?,
         };
+        if findings.stop == Stop::Converged
+            && opened.input.rests_on_our_box(&findings.answer.point())
+        {
+            findings.stop = Stop::OwnBound;
+        }
+        let multipliers = findings.multipliers.take();
         let is_waiting = findings.stop == Stop::Waiting;
         if findings.stop != Stop::Converged && !is_waiting {
             warn(format!(
@@ -394,13 +406,13 @@ impl SolveRequest {
             Provenance::new(opened.input.origin.clone(), options),
             findings,
         );
-        result.dispatch = input
-            .network
-            .as_ref()
-            .map(|network| network.dispatch(&result.answer.point()));
+        answers::add_the_grids(&opened, &input, multipliers.as_ref(), &mut result);
         if result.stopped != Stop::Interrupted && !is_waiting {
-            classical::compare(self, &input, &mut result);
+            classical::compare(self, &opened, &input, &mut result);
         }
+        case_output
+            .filter(|_| !is_waiting)
+            .map_or(Ok(()), |output| output.write(&opened, &input, &result))?;
         let report = Report::new(result.in_the_sense(opened.input.sense()), request);
         folder
             .files
@@ -435,6 +447,7 @@ impl SolveRequest {
             .map(|round| round.rho);
         let used = Self {
             sampler: Some(findings.sampler),
+            write_case: self.write_case.clone(),
             starts: Some(self.starts.unwrap_or(DEFAULT_STARTS)),
             seed: Some(self.seed()),
             model: ModelOptions {
@@ -447,26 +460,5 @@ impl SolveRequest {
         request["rho_from_scales"] =
             (self.model.rho.is_none() && !self.published && first_rho.is_some()).into();
         request
-    }
-}
-
-/// Says where the problem that is solved differs from the case's own.
-fn warn_of_the_case(opened: &Opened, input: &SolverInput) {
-    let (Some(case), Some(network)) = (opened.case(), &input.network) else {
-        return;
-    };
-    warn_of_omitted_limits(case, network);
-    if network.omissions.branches > 0 {
-        warn(format!(
-            "{}: the branches that leave the subgraph ({}) are dropped, which often leaves no feasible point; \
-             `--boundary injections` keeps their flows",
-            case.name, network.omissions.branches
-        ));
-    }
-    if case.references_among(network.bus_numbers()) > network.islands() {
-        warn(format!(
-            "{}: several buses are references; MATPOWER would fix all their angles, and this fixes one in each island",
-            case.name
-        ));
     }
 }

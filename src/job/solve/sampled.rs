@@ -354,11 +354,7 @@ pub(super) fn checked(check: Check, answer: Answer, stop: Stop, may_help: bool) 
     match checked {
         Err(Error::Cancelled) => {
             wind_up();
-            Ok(Checked {
-                answer,
-                stop: Stop::Interrupted,
-                help: Default::default(),
-            })
+            Ok(Checked::unmoved(answer, Stop::Interrupted, 0))
         }
         checked => checked,
     }

@@ -13,7 +13,7 @@ use crate::support::error::excerpt;
 /// Any other function's name can be a variable's too, since a call has brackets.
 const RESERVED: [&str; 9] = ["pi", "e", "sin", "cos", "tan", "exp", "log", "sqrt", "abs"];
 
-const MOST_VARIABLES: usize = 1 << 17;
+pub(super) const MOST_VARIABLES: usize = 1 << 17;
 
 /// Beyond this size, doubles cannot hold a step of 1 through a solve.
 const LARGEST_INTEGER: f64 = 1e12;
@@ -89,11 +89,7 @@ impl FormulaBuilder {
 
     pub(crate) fn objective(&mut self, sense: Sense, text: &str) -> Parsed<Objective> {
         let stated = self.scope.expression(&parser::expression(text)?)?;
-        let minimised = match sense {
-            Sense::Minimize => stated,
-            Sense::Maximize => Expression::Negative(Box::new(stated)),
-        };
-        Ok(Objective { sense, minimised })
+        Ok(Objective::new(sense, stated))
     }
 
     /// Adds a constraint, or a family of them, and returns how many it added.
@@ -115,6 +111,7 @@ impl FormulaBuilder {
             constraints: self.constraints,
             resolution: None,
             data: Vec::new(),
+            own_bounds: Vec::new(),
         }
     }
 }
@@ -122,6 +119,16 @@ impl FormulaBuilder {
 pub(crate) struct Objective {
     sense: Sense,
     minimised: Expression,
+}
+
+impl Objective {
+    pub(super) fn new(sense: Sense, stated: Expression) -> Self {
+        let minimised = match sense {
+            Sense::Minimize => stated,
+            Sense::Maximize => Expression::Negative(Box::new(stated)),
+        };
+        Self { sense, minimised }
+    }
 }
 
 /// An entry's name, such as `x[1,0]`.

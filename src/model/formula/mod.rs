@@ -1,7 +1,8 @@
-//! Problems that users write as ordinary expressions, in TOML files.
+//! Problems that users write as ordinary expressions, in TOML files, and the programs of other solvers.
 
 mod builder;
 mod constants;
+mod derivatives;
 mod exact;
 mod expand;
 mod expression;
@@ -9,6 +10,7 @@ mod file;
 mod function;
 mod parser;
 mod parts;
+mod program;
 mod reading;
 mod scope;
 mod series;
@@ -19,17 +21,18 @@ mod syntax;
 mod tests;
 mod variables;
 
+use crate::model::problem::{ChosenBound, Element, SeparableProblem, boxes_of};
 use crate::model::problem::{
     ConstrainedProblem, Constraint, PenalisedProblem, Penalty, Polynomial, Potential, Quantity,
     Sense, Units, Variable,
 };
-use crate::model::problem::{Element, SeparableProblem, boxes_of};
 use crate::support::error::{Error, Result};
 pub(crate) use builder::{FormulaBuilder, VariableKind};
 use expression::Expression;
 pub(crate) use file::read_problem;
 use function::{Fold, Function};
 use parts::FormulaParts;
+pub(crate) use program::{is_lp, is_mps, is_qplib, read_lp, read_mps, read_qplib};
 use reading::DataFile;
 
 #[derive(Clone)]
@@ -46,6 +49,7 @@ pub(crate) struct Formulas {
     /// The grid that the file asks `solve` to use.
     pub(crate) resolution: Option<usize>,
     pub(crate) data: Vec<DataFile>,
+    pub(crate) own_bounds: Vec<ChosenBound>,
 }
 
 pub(crate) struct WithSlacks {

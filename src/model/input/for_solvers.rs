@@ -3,7 +3,7 @@
 use super::{Content, EncodedProblem, Grids, Input};
 use crate::model::encoding::Encoding;
 use crate::model::power::{Network, Selection};
-use crate::model::problem::{ConstrainedProblem, Penalty, Round, SeparableProblem};
+use crate::model::problem::{ConstrainedProblem, Differentiable, Penalty, Round, SeparableProblem};
 use crate::support::error::Result;
 use std::sync::Arc;
 
@@ -71,6 +71,25 @@ impl Input {
         Ok(self
             .models(selection, &penalty, grids, &mut Vec::new())?
             .remove(0))
+    }
+
+    pub(crate) fn differentiable<'a>(&'a self, input: &'a SolverInput) -> &'a dyn Differentiable {
+        match (&self.content, &input.network) {
+            (Content::Formulas(formulas), _) => formulas,
+            (Content::Case(_), Some(network)) => &**network,
+            (Content::Case(_), None) => unreachable!("a case gives its solver a network"),
+        }
+    }
+
+    /// Whether a point rests on an end of a box that we gave an unbounded variable of a program.
+    pub(crate) fn rests_on_our_box(&self, point: &[f64]) -> bool {
+        let Content::Formulas(formulas) = &self.content else {
+            return false;
+        };
+        formulas
+            .own_bounds
+            .iter()
+            .any(|bound| bound.is_touched(&formulas.variables, point))
     }
 
     /// The same problem as sums of small elements.

@@ -1,18 +1,21 @@
-//! Reads what a user names: a MATPOWER case, a problem file or a built-in example.
+//! Reads what a user names: a power grid, an optimisation problem or a built-in example.
 
 mod drop_error;
 mod encoded;
 mod for_solvers;
+mod format;
 
 pub(crate) use drop_error::DropError;
 pub(crate) use encoded::{EncodedProblem, Grids};
 pub(crate) use for_solvers::SolverInput;
 
-use crate::model::formula::{Formulas, read_problem};
-use crate::model::power::{Case, read_case};
+use crate::model::formula::{Formulas, read_lp, read_mps, read_problem, read_qplib};
+use crate::model::matlab::is_mat_file;
+use crate::model::power::{Case, read_binary_case, read_case, read_json_grid, read_psse};
 use crate::model::problem::Sense;
 use crate::support::error::{Error, Result};
-use crate::support::text::{Origin, Text, is_bare_name};
+use crate::support::text::{Origin, Text, display_name, is_bare_name, read_bytes, sha256};
+use format::{FORMATS_READ, TextFormat, foreign_name};
 use std::path::Path;
 
 pub(crate) const DEFAULT_CASE: &str = "ACTIVSg2000";
@@ -57,27 +60,52 @@ impl Input {
                     ),
                 ))
             }
-            None => Self::parse(&Text::read(path)?, warnings),
+            None => Self::from_bytes(&display_name(path), read_bytes(path)?, warnings),
         }
     }
 
-    /// The extension says what it is, or else its first words do.
-    pub(crate) fn parse(text: &Text, warnings: &mut Vec<String>) -> Result<Self> {
-        let is_problem = match Path::new(&text.name)
-            .extension()
-            .map(|extension| extension.to_ascii_lowercase())
-        {
-            Some(extension) if extension == "toml" || extension == "m" => extension == "toml",
-            _ => text.items().next().is_some_and(|(_, line)| {
-                ["minimi", "maximi", "subject_to", "[", "variables"]
-                    .iter()
-                    .any(|start| line.starts_with(start))
-            }),
+    /// A file that cannot be read is refused by the name of its format, where that can be told.
+    pub(crate) fn from_bytes(
+        name: &str,
+        bytes: Vec<u8>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        if is_mat_file(&bytes) {
+            let origin = Origin {
+                name: name.into(),
+                sha256: sha256(&bytes),
+            };
+            return Ok(Self {
+                origin,
+                content: Content::Case(read_binary_case(name, &bytes, warnings)?),
+            });
+        }
+        let foreign = foreign_name(name, &bytes[..bytes.len().min(1024)]);
+        let named = |error| {
+            foreign.map_or(error, |format| {
+                Error::in_file(name, format!("this is {format}; {FORMATS_READ}"))
+            })
         };
-        let content = if is_problem {
-            Content::Formulas(read_problem(text, warnings)?)
-        } else {
-            Content::Case(read_case(text, warnings)?)
+        let text = Text::decode(name, bytes).map_err(named)?;
+        // Whatever no other reader claims is tried as a MATPOWER case.
+        let is_unclaimed = matches!(
+            TextFormat::of(&text),
+            TextFormat::Matpower | TextFormat::Toml
+        ) && !name.ends_with(".toml")
+            && !text.content.contains("mpc");
+        Self::parse(&text, warnings)
+            .map_err(|error| if is_unclaimed { named(error) } else { error })
+    }
+
+    pub(crate) fn parse(text: &Text, warnings: &mut Vec<String>) -> Result<Self> {
+        let content = match TextFormat::of(text) {
+            TextFormat::Matpower => Content::Case(read_case(text, warnings)?),
+            TextFormat::Psse => Content::Case(read_psse(text, warnings)?),
+            TextFormat::Json => Content::Case(read_json_grid(text, warnings)?),
+            TextFormat::Toml => Content::Formulas(read_problem(text, warnings)?),
+            TextFormat::Lp => Content::Formulas(read_lp(text, warnings)?),
+            TextFormat::Mps => Content::Formulas(read_mps(text, warnings)?),
+            TextFormat::Qplib => Content::Formulas(read_qplib(text, warnings)?),
         };
         let mut origin = text.origin();
         if let Content::Formulas(formulas) = &content

@@ -38,6 +38,24 @@ impl Matrix {
         }
     }
 
+    /// A row that is shorter than the longest is filled up with zeros.
+    pub(crate) fn from_rows(rows: &[Vec<f64>]) -> Self {
+        let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+        Self::from_fn(rows.len(), columns, |row, column| {
+            rows[row].get(column).copied().unwrap_or(0.0)
+        })
+    }
+
+    pub(crate) fn check_size(rows: usize, columns: usize) -> Result<(), String> {
+        match rows.saturating_mul(columns) <= super::MOST_NUMBERS {
+            true => Ok(()),
+            false => Err(format!(
+                "a table is over the limit of {} numbers",
+                super::MOST_NUMBERS
+            )),
+        }
+    }
+
     pub(super) fn of(value: f64) -> Self {
         Self::from_fn(1, 1, |_, _| value)
     }
@@ -56,17 +74,18 @@ impl Matrix {
 
     /// Its one number, whether or not that is in quotes.
     pub(crate) fn number(&self) -> Option<f64> {
-        match self.kind {
-            Kind::Text => self
-                .data
-                .iter()
-                .map(|&code| char::from(code as u8))
-                .collect::<String>()
-                .trim()
-                .parse()
-                .ok(),
-            _ => self.scalar(),
-        }
+        self.text()
+            .map_or(self.scalar(), |text| text.trim().parse().ok())
+    }
+
+    /// What it says, if it is one row of characters.
+    pub(crate) fn text(&self) -> Option<String> {
+        let is_text = self.kind == Kind::Text && self.rows <= 1;
+        let codes = || self.data.iter().map(|&code| code as u32);
+        // A script's texts, and Octave's, hold the bytes of UTF-8. MATLAB's hold whole characters.
+        let bytes: Option<Vec<u8>> = codes().map(|code| u8::try_from(code).ok()).collect();
+        let from_bytes = bytes.and_then(|bytes| String::from_utf8(bytes).ok());
+        is_text.then(|| from_bytes.unwrap_or_else(|| codes().filter_map(char::from_u32).collect()))
     }
 
     pub(crate) fn holds_numbers(&self) -> bool {

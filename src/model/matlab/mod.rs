@@ -7,12 +7,14 @@
 mod expression;
 mod functions;
 mod literal;
+mod mat_file;
 mod matrix;
 mod scanner;
 mod statement;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use mat_file::{is_mat_file, read_mat_file};
 pub(crate) use matrix::Matrix;
 
 use crate::support::error::{Error, Result};
@@ -31,9 +33,21 @@ const DEEPEST_NESTING: usize = 100;
 pub(crate) type Constants = (&'static str, Vec<(&'static str, f64)>);
 
 pub(crate) struct Binding {
-    /// The line of its last whole assignment.
-    pub(crate) line: usize,
+    /// The line of its last whole assignment, if it comes from a script.
+    pub(crate) line: Option<usize>,
     pub(crate) value: Result<Rc<Matrix>>,
+    /// What it holds if it is a list of texts, such as the names of buses. No expression can read those.
+    pub(crate) texts: Option<Vec<String>>,
+}
+
+impl Binding {
+    pub(crate) fn new(line: Option<usize>, value: Result<Rc<Matrix>>) -> Self {
+        Self {
+            line,
+            value,
+            texts: None,
+        }
+    }
 }
 
 pub(crate) struct Workspace {

@@ -164,6 +164,27 @@ impl<'a> Scanner<'a> {
         Ok(evaluates)
     }
 
+    /// The texts of a statement's value such as `{'a'; 'b'}`, if that is one row or one column of them.
+    pub(super) fn list_of_texts(mut self) -> Option<Vec<String>> {
+        self.take("{").then_some(())?;
+        let mut texts = Vec::new();
+        let mut rows = 0;
+        while !self.take("}") {
+            let starts_a_row = matches!(self.peek()?, b';' | b'\n');
+            self.next_statement();
+            if self.take("}") {
+                break;
+            }
+            let quote = self
+                .rest()
+                .get(..1)
+                .filter(|quote| ["'", "\""].contains(quote))?;
+            rows += usize::from(starts_a_row || texts.is_empty());
+            texts.push(self.quoted().ok()?.replace(&quote.repeat(2), quote));
+        }
+        (self.ends_statement() && (rows <= 1 || rows == texts.len())).then_some(texts)
+    }
+
     /// Reads a text from an opening quote. A doubled quote stands for itself.
     pub(super) fn quoted(&mut self) -> Result<&'a str> {
         let quote = &self.rest()[..1];

@@ -187,13 +187,9 @@ impl<'a> Interpreter<'a> {
     }
 
     fn set(&mut self, name: &str, value: Result<Rc<Matrix>>) {
-        self.workspace.variables.insert(
-            name.into(),
-            Binding {
-                line: self.scanner.line,
-                value,
-            },
-        );
+        self.workspace
+            .variables
+            .insert(name.into(), Binding::new(Some(self.scanner.line), value));
     }
 
     fn assignment(&mut self, name: &'a str, start: Scanner<'a>) -> Result<()> {
@@ -222,8 +218,8 @@ impl<'a> Interpreter<'a> {
         self.workspace.variables.insert(
             name.into(),
             Binding {
-                line: start.line,
-                value: Err(error),
+                texts: after.list_of_texts(),
+                ..Binding::new(Some(start.line), Err(error))
             },
         );
         Ok(())
@@ -253,7 +249,7 @@ impl<'a> Interpreter<'a> {
         if !self.scanner.ends_statement() && { self.scanner }.name() != "end" {
             return Err(self.unexpected());
         }
-        let mut line = start.line;
+        let mut line = Some(start.line);
         if let Some((mut matrix, indices)) = old.zip(indices) {
             // Without its other owner, the matrix changes in place.
             if let Some(variable) = self.workspace.variables.get_mut(name) {
@@ -270,13 +266,9 @@ impl<'a> Interpreter<'a> {
             )?;
             value = matrix;
         }
-        self.workspace.variables.insert(
-            name.into(),
-            Binding {
-                line,
-                value: Ok(value),
-            },
-        );
+        self.workspace
+            .variables
+            .insert(name.into(), Binding::new(line, Ok(value)));
         Ok(())
     }
 

@@ -1,10 +1,12 @@
 //! A power grid as its file states it: megawatts, degrees, and impedances per unit.
 
 use super::cost::CostCurve;
-use crate::support::error::{Cause, Error, Result};
+use super::matpower::KeptFields;
+use crate::support::error::{Cause, Error, Result, excerpt};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use std::fmt::{self, Display};
+use std::sync::Arc;
 
 /// The label that the file gives a bus. Everywhere else a bus is its place in a list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,11 +29,91 @@ impl Limits {
         lower: f64::NEG_INFINITY,
         upper: f64::INFINITY,
     };
+
+    pub(super) fn at(value: f64) -> Self {
+        Self {
+            lower: value,
+            upper: value,
+        }
+    }
+
+    /// The values that both allow.
+    pub(super) fn within(self, other: Self) -> Self {
+        Self {
+            lower: self.lower.max(other.lower),
+            upper: self.upper.min(other.upper),
+        }
+    }
+
+    /// A negative factor makes the ends change places.
+    pub(super) fn times(self, factor: f64) -> Self {
+        let (lower, upper) = if factor < 0.0 {
+            (self.upper, self.lower)
+        } else {
+            (self.lower, self.upper)
+        };
+        Self {
+            lower: lower * factor,
+            upper: upper * factor,
+        }
+    }
+}
+
+/// Where a file states something.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    /// Nowhere in particular.
+    File,
+    Line(usize),
+    /// A row of a table that has no lines, from 1.
+    Row(&'static str, usize),
+    /// An element as its own tool names it, such as `trafo 3`.
+    Element(Arc<str>),
+}
+
+impl Place {
+    pub(super) fn element(kind: &str, index: impl Display) -> Self {
+        Self::Element(excerpt(&format!("{kind} {index}")).into())
+    }
+
+    pub(super) fn of_line(line: Option<usize>) -> Self {
+        line.map_or(Self::File, Self::Line)
+    }
+
+    pub(super) fn name(&self) -> Option<Arc<str>> {
+        if let Self::Element(name) = self {
+            Some(name.clone())
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn error(&self, file: &str, cause: impl Into<Cause>) -> Error {
+        match self {
+            Self::File => Error::in_file(file, cause),
+            Self::Line(line) => Error::at_line(file, *line, cause),
+            Self::Row(..) => Error::in_file(file, cause.into().after(format_args!("{self}: "))),
+            Self::Element(name) => {
+                Error::in_file(file, cause.into().after(format_args!("`{name}`: ")))
+            }
+        }
+    }
+}
+
+impl Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::File => write!(formatter, "the file"),
+            Self::Line(line) => write!(formatter, "line {line}"),
+            Self::Row(table, row) => write!(formatter, "row {row} of `{table}`"),
+            Self::Element(name) => name.fmt(formatter),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Bus {
-    pub(super) line: usize,
+    pub(super) place: Place,
     pub(super) number: BusNumber,
     pub(super) isolated: bool,
     /// Whether the file makes it a reference bus (type 3).
@@ -46,7 +128,7 @@ pub(super) struct Bus {
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Generator {
-    pub(super) line: usize,
+    pub(super) place: Place,
     pub(super) bus: usize,
     pub(super) in_service: bool,
     /// The real output that the file stores.
@@ -84,6 +166,7 @@ pub(super) enum OutputLimitKind {
 pub(super) struct Branch {
     /// Its row in the file's table, from 1.
     pub(super) row: usize,
+    pub(super) place: Place,
     pub(super) ends: [usize; 2],
     pub(super) impedance: Complex64,
     pub(super) charging: f64,
@@ -95,7 +178,7 @@ pub(super) struct Branch {
     pub(super) tap: Complex64,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Case {
     pub(crate) name: String,
     pub(super) base_mva: f64,
@@ -105,6 +188,10 @@ pub(crate) struct Case {
     pub(super) generators: Vec<Generator>,
     /// Only those in service between buses that are not isolated.
     pub(super) branches: Vec<Branch>,
+    /// Each bus that a closed switch has made part of another, and that other.
+    pub(super) merged_buses: Vec<(BusNumber, BusNumber)>,
+    /// All that the file held, for writing it out again.
+    pub(super) kept: KeptFields,
 }
 
 impl Case {
@@ -113,9 +200,5 @@ impl Case {
         buses
             .filter(|number| self.buses[self.bus_places[number]].is_reference)
             .count()
-    }
-
-    pub(super) fn error_at(&self, line: usize, cause: impl Into<Cause>) -> Error {
-        Error::at_line(&self.name, line, cause)
     }
 }

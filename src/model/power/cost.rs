@@ -83,6 +83,21 @@ impl CostCurve {
         }
     }
 
+    /// The second derivative, away from any corner.
+    pub(super) fn curvature_at(&self, output: f64) -> f64 {
+        let Self::Polynomial(coefficients) = self else {
+            return 0.0;
+        };
+        let terms = coefficients.iter().enumerate().skip(2).rev();
+        terms.fold(0.0, |sum, (power, c)| {
+            sum * output + (power * (power - 1)) as f64 * c
+        })
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        matches!(self, Self::Polynomial(coefficients) if coefficients.iter().skip(1).all(|&c| c == 0.0))
+    }
+
     /// The same cost, with the highest of some lines given by its corners.
     pub(super) fn through_points(&self) -> Self {
         let Self::HighestLine(segments) = self else {

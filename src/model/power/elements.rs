@@ -18,7 +18,7 @@ fn places(quantities: impl IntoIterator<Item = Quantity>) -> SmallVec<[usize; 4]
 }
 
 /// The rows of a bus's real and reactive balance.
-fn balance_rows(bus: usize) -> [usize; 2] {
+pub(super) fn balance_rows(bus: usize) -> [usize; 2] {
     [2 * bus + 1, 2 * bus + 2]
 }
 
@@ -90,13 +90,7 @@ impl Network {
     /// A point that takes nothing from the case's stored solution: 1 per unit and an angle of 0 at every bus, with the
     /// load shared so that every generator is at the same share of its range.
     pub(crate) fn flat_start(&self) -> Vec<f64> {
-        let ends = |quantity| match quantity {
-            Quantity::Free(id) => [
-                self.variables[id.index()].lower,
-                self.variables[id.index()].upper,
-            ],
-            Quantity::Fixed(value) => [value; 2],
-        };
+        let ends = |quantity| self.box_of(quantity);
         let mut point = vec![0.0; self.variables.len()];
         for bus in &self.buses {
             let [lower, upper] = ends(bus.magnitude);

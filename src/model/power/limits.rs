@@ -1,6 +1,6 @@
 //! The boxes that a case's limits give: checked to be in order, and made finite.
 
-use super::case::{Case, Generator, Limits};
+use super::case::{Case, Generator, Limits, Place};
 use super::scope::NetworkScope;
 use crate::model::problem::{Quantity, VariableId, Variables};
 use crate::support::error::Result;
@@ -35,7 +35,7 @@ impl Case {
     /// Checks what is in service. Other generators are checked if they are ever used.
     pub(super) fn check_limits(&self) -> Result<()> {
         for bus in self.buses.iter().filter(|bus| !bus.isolated) {
-            self.check_order(bus.line, "V", bus.magnitude_limits)?;
+            self.check_order(&bus.place, "V", bus.magnitude_limits)?;
         }
         self.generators
             .iter()
@@ -51,19 +51,19 @@ impl Case {
             .map(Result::as_ref)
             .transpose()
             .map_err(Clone::clone)?;
-        self.check_order(generator.line, "P", generator.real_limits)?;
-        self.check_order(generator.line, "Q", generator.reactive_limits)
+        self.check_order(&generator.place, "P", generator.real_limits)?;
+        self.check_order(&generator.place, "Q", generator.reactive_limits)
     }
 
     fn check_order(
         &self,
-        line: usize,
+        place: &Place,
         quantity: &str,
         Limits { lower, upper }: Limits,
     ) -> Result<()> {
         if lower.is_nan() || upper.is_nan() {
-            return Err(self.error_at(
-                line,
+            return Err(place.error(
+                &self.name,
                 format!("{quantity}min or {quantity}max is NaN; give it a number"),
             ));
         }
@@ -71,11 +71,11 @@ impl Case {
             let cause = format!(
                 "the minimum {quantity}min = {lower} is above the maximum {quantity}max = {upper}"
             );
-            return Err(self.error_at(line, cause));
+            return Err(place.error(&self.name, cause));
         }
         if lower == upper && lower.is_infinite() {
-            return Err(self.error_at(
-                line,
+            return Err(place.error(
+                &self.name,
                 format!("{quantity}min and {quantity}max are both {lower}"),
             ));
         }

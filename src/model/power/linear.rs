@@ -16,6 +16,8 @@ pub(super) struct LinearConstraint {
     pub(super) constant: f64,
     /// The place in the subgraph of the bus that it belongs to.
     pub(super) bus: usize,
+    /// The row in the case of the generator that it limits, if any.
+    pub(super) generator: Option<usize>,
 }
 
 impl LinearConstraint {
@@ -28,6 +30,7 @@ impl LinearConstraint {
             terms: [(1.0, angle), (0.0, Quantity::Fixed(0.0))],
             constant: 0.0,
             bus,
+            generator: None,
         }
     }
 
@@ -52,6 +55,7 @@ impl LinearConstraint {
             terms: [0, 1].map(|k| (limit.normal[k], outputs[k])),
             constant: -limit.distance / base_mva,
             bus,
+            generator: Some(row),
         }
     }
 

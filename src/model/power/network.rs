@@ -10,7 +10,7 @@ use super::pi_model::PiModel;
 use super::scope::{Boundary, NetworkScope};
 use super::shifts;
 use super::subgraph::BusOrder;
-use crate::model::problem::{Quantity, Variable, Variables};
+use crate::model::problem::{ChosenBound, Quantity, Variable, Variables};
 use crate::support::error::Result;
 use crate::support::wide::Scalar;
 use num_complex::Complex64;
@@ -44,6 +44,8 @@ pub(super) struct Line {
     pub(super) row: usize,
     pub(super) ends: [usize; 2],
     pub(super) model: PiModel,
+    /// The tap ratio and phase shift, which the model holds too.
+    pub(super) tap: Complex64,
     /// Its rating, as the case states it.
     pub(super) rating: Option<f64>,
     /// The rating, if it is enforced.
@@ -110,6 +112,8 @@ pub(crate) struct Network {
     pub(super) base_mva: f64,
     pub(crate) variables: Vec<Variable>,
     pub(super) own_bounds: Vec<OwnBound>,
+    /// The warning that infinite limits were made finite, if any were.
+    pub(crate) replaced_limits: Option<String>,
     pub(crate) omissions: Omissions,
     pub(super) buses: Vec<Node>,
     pub(super) generators: Vec<Unit>,
@@ -132,7 +136,6 @@ impl Network {
         count: usize,
         scope: NetworkScope,
         variables: Variables,
-        warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let places = order.first(count)?;
         let mut inside = vec![None; case.buses.len()];
@@ -159,6 +162,7 @@ impl Network {
             },
             variables: Vec::new(),
             own_bounds: Vec::new(),
+            replaced_limits: None,
             omissions: Omissions::default(),
             buses,
             generators: Vec::new(),
@@ -167,7 +171,7 @@ impl Network {
         };
         network.add_generators(case, &inside, scope, &mut boxes)?;
         network.add_branches(case, &inside, scope);
-        warnings.extend(boxes.warning());
+        network.replaced_limits = boxes.warning();
         network.variables = boxes.variables.finish();
         network.own_bounds = boxes.own_bounds;
         Ok(network)
@@ -246,6 +250,7 @@ impl Network {
                         row: branch.row,
                         ends: [from, to],
                         model,
+                        tap: branch.tap,
                         rating,
                         flow_limit: rating.filter(|_| scope.line_limits),
                         angle_limits: if scope.angle_limits {
@@ -267,12 +272,12 @@ impl Network {
 
     /// One of our own bounds that this point rests on.
     pub(crate) fn binding_bound(&self, point: &[f64]) -> Option<OwnBound> {
-        /// A variable this near to a bound touches it, as a share of the variable's range.
-        const TOUCHING: f64 = 1e-4;
-        let binds = |bound: &&OwnBound| {
-            let variable = &self.variables[bound.variable.index()];
-            (point[bound.variable.index()] - bound.value).abs()
-                <= TOUCHING * (variable.upper - variable.lower)
+        let binds = |own: &&OwnBound| {
+            ChosenBound {
+                variable: own.variable.index(),
+                value: own.value,
+            }
+            .is_touched(&self.variables, point)
         };
         self.own_bounds.iter().find(binds).cloned()
     }
@@ -286,6 +291,30 @@ impl Network {
         }
     }
 
+    /// The places of each island's buses.
+    pub(super) fn island_ranges(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let ends = self.references[1..]
+            .iter()
+            .copied()
+            .chain([self.buses.len()]);
+        self.references
+            .iter()
+            .zip(ends)
+            .map(|(&start, end)| start..end)
+    }
+
+    /// The places of the buses, in the order in which the case lists them.
+    pub(super) fn in_the_files_order(&self, case: &Case) -> impl Iterator<Item = usize> {
+        let mut places: Vec<usize> = (0..self.buses.len()).collect();
+        places.sort_by_cached_key(|&bus| case.bus_places[&self.buses[bus].number]);
+        places.into_iter()
+    }
+
+    /// Whether it has every bus of the case that is not isolated.
+    pub(crate) fn holds_all_of(&self, case: &Case) -> bool {
+        self.buses.len() == case.buses.iter().filter(|bus| !bus.isolated).count()
+    }
+
     pub(crate) fn islands(&self) -> usize {
         self.references.len()
     }
@@ -297,6 +326,16 @@ impl Network {
 
     pub(crate) fn bus_numbers(&self) -> impl ExactSizeIterator<Item = BusNumber> {
         self.buses.iter().map(|bus| bus.number)
+    }
+
+    pub(super) fn box_of(&self, quantity: Quantity) -> [f64; 2] {
+        match quantity {
+            Quantity::Free(id) => [
+                self.variables[id.index()].lower,
+                self.variables[id.index()].upper,
+            ],
+            Quantity::Fixed(value) => [value; 2],
+        }
     }
 
     /// A quantity as it reads in an expression.

@@ -88,6 +88,8 @@ pub(crate) struct Selection<'a> {
     pub(crate) defaults: DefaultSizes,
     /// Whether the user named the case, and so may take a result to be of all of it.
     pub(crate) is_named: bool,
+    /// Whether the job keeps to the finite boxes that stand in for infinite limits.
+    pub(crate) uses_boxes: bool,
     pub(crate) seed_bus: Option<u64>,
     pub(crate) bus_order: Option<&'a Text>,
     pub(crate) scope: NetworkScope,
@@ -125,25 +127,10 @@ impl Selection<'_> {
         warnings.extend(self.what_is_left_out(case, &order, &sizes));
         let cut = |size: usize| {
             if penalty.is_saved() {
-                let whole = Network::cut(
-                    case,
-                    &order,
-                    size,
-                    self.scope,
-                    Variables::default(),
-                    warnings,
-                )?;
+                let whole = Network::cut(case, &order, size, self.scope, Variables::default())?;
                 penalty.check_names(&whole.variables, &whole.constraints())?;
             }
-            Network::cut(
-                case,
-                &order,
-                size,
-                self.scope,
-                penalty.variables(),
-                warnings,
-            )
-            .map(|mut network| {
+            Network::cut(case, &order, size, self.scope, penalty.variables()).map(|mut network| {
                 if penalty.run.is_some() {
                     network.remove_the_corners_of_costs();
                 }
@@ -151,6 +138,12 @@ impl Selection<'_> {
             })
         };
         let networks: Vec<Arc<Network>> = sizes.into_iter().map(cut).collect::<Result<_>>()?;
+        warnings.extend(
+            networks
+                .iter()
+                .filter(|_| self.uses_boxes)
+                .filter_map(|network| network.replaced_limits.clone()),
+        );
         warnings.extend(
             networks
                 .last()

@@ -15,16 +15,9 @@ const PLAIN: NetworkScope = NetworkScope::PUBLISHED;
 fn network(content: &str, buses: usize, scope: NetworkScope) -> std::sync::Arc<Network> {
     let case = parse(content).unwrap();
     let order = BusOrder::breadth_first(&case, None, false).unwrap();
-    Network::cut(
-        &case,
-        &order,
-        buses,
-        scope,
-        Variables::default(),
-        &mut Vec::new(),
-    )
-    .unwrap()
-    .into()
+    Network::cut(&case, &order, buses, scope, Variables::default())
+        .unwrap()
+        .into()
 }
 
 /// All of the case that has every feature, with both kinds of limit.
@@ -155,9 +148,8 @@ fn injections_keep_a_solved_case_balanced() {
 fn infinite_limits_become_finite_with_a_warning() {
     let case = parse(&FEATURES.replace("40\t-20", "Inf\t-Inf")).unwrap();
     let order = BusOrder::breadth_first(&case, None, false).unwrap();
-    let mut warnings = Vec::new();
-    let network =
-        Network::cut(&case, &order, 1, PLAIN, Variables::default(), &mut warnings).unwrap();
+    let network = Network::cut(&case, &order, 1, PLAIN, Variables::default()).unwrap();
+    let warnings = Vec::from_iter(network.replaced_limits.clone());
     let reactive = network
         .variables
         .iter()

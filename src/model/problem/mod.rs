@@ -3,6 +3,7 @@
 mod bounds;
 mod constrained;
 mod curve;
+mod derivatives;
 mod feasibility;
 mod graph;
 mod leaves;
@@ -20,6 +21,7 @@ mod whole_run;
 
 pub(crate) use constrained::{ConstrainedProblem, Constraint, Sense, Slack, Units, Values};
 pub(crate) use curve::{Curve, MOST_DEGREE, Smooth, Wave};
+pub(crate) use derivatives::{Derivatives, Differentiable, Multipliers, Slope};
 pub(crate) use feasibility::spread;
 pub(crate) use graph::{Index, Node, Operation, Shared, TableValues};
 pub(crate) use leaves::{Leaves, MOST_TABULATED_POINTS};
@@ -30,7 +32,8 @@ pub(crate) use potential::{Formula, Potential, TabulatedTerm};
 pub(crate) use round::Round;
 pub(crate) use separable::{Element, Kink, OBJECTIVE_ROW, SeparableProblem, boxes_of};
 pub(crate) use variable::{
-    MOST_LISTED_POINTS, Quantity, Variable, VariableId, VariableSet, Variables, describe_point,
+    ChosenBound, MOST_LISTED_POINTS, Quantity, Variable, VariableId, VariableSet, Variables,
+    describe_point,
 };
 pub(crate) use whole_run::{
     Hinge, MOST_REGISTER_BITS, MOST_RUN_STEPS, Prediction, RunRegister, WholeRun,

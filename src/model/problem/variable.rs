@@ -34,6 +34,22 @@ pub(crate) struct Variable {
     pub(crate) shared_width: Option<f64>,
 }
 
+/// An end of a variable's box that we chose, since the input leaves that end open.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ChosenBound {
+    pub(crate) variable: usize,
+    pub(crate) value: f64,
+}
+
+impl ChosenBound {
+    pub(crate) fn is_touched(self, variables: &[Variable], point: &[f64]) -> bool {
+        /// A variable this near to a bound touches it, as a share of the variable's range.
+        const TOUCHING: f64 = 1e-4;
+        let variable = &variables[self.variable];
+        (point[self.variable] - self.value).abs() <= TOUCHING * (variable.upper - variable.lower)
+    }
+}
+
 /// A grid of more points is given by its first point and its spacing, and is never listed.
 pub(crate) const MOST_LISTED_POINTS: usize = 4096;
 

@@ -4,19 +4,10 @@ use super::grid::{Density, Finished, GridSettings};
 use super::sampled::{
     Cost, LoopSettings, Mark, NoisyMachine, Priced, Run, RunSummary, WholeSettings, WholeSolve,
 };
-use super::{Answer, Baseline, Checked, ClassicalHelp, SamplerKind, Stop};
-use crate::model::problem::Round;
+use super::{Answer, BaselineResult, Checked, ClassicalHelp, SamplerKind, Stop};
+use crate::model::problem::{Multipliers, Round};
 use serde::Serialize;
 use serde_json::{Value, json};
-
-#[derive(Serialize)]
-pub(crate) struct BaselineResult {
-    pub(crate) name: Baseline,
-    #[serde(flatten)]
-    pub(crate) answer: Answer,
-    /// Whether it beats QHD's raw answer.
-    pub(crate) wins: bool,
-}
 
 /// The same solve without the evolution.
 #[derive(Serialize)]
@@ -90,6 +81,7 @@ pub(crate) struct Findings {
     pub(crate) answer: Answer,
     pub(crate) stop: Stop,
     pub(crate) help: ClassicalHelp,
+    pub(crate) multipliers: Option<Multipliers>,
     pub(crate) newton: Option<Answer>,
     pub(crate) rounds: Vec<Round>,
     pub(crate) tolerance: f64,
@@ -108,7 +100,12 @@ pub(crate) struct Findings {
 impl Findings {
     /// Findings with no rounds, no circuits and nothing beside it.
     fn new(sampler: SamplerKind, checked: Checked, tolerance: f64) -> Self {
-        let Checked { answer, stop, help } = checked;
+        let Checked {
+            answer,
+            stop,
+            help,
+            multipliers,
+        } = checked;
         let cost = Cost {
             classical_evaluations: answer.evaluations,
             ..Cost::default()
@@ -118,6 +115,7 @@ impl Findings {
             answer,
             stop,
             help,
+            multipliers,
             newton: None,
             rounds: Vec::new(),
             tolerance,

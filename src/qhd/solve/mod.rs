@@ -6,16 +6,19 @@ mod baseline;
 mod check;
 mod findings;
 pub(crate) mod grid;
+mod interior;
 mod lagrangian;
 mod local;
 mod outcome;
 pub(crate) mod sampled;
 
-pub use baseline::Baseline;
+pub(crate) use baseline::Classical;
+pub use baseline::{Baseline, BaselineResult};
 pub use check::ClassicalHelp;
 pub(crate) use check::{Check, Checked};
-pub(crate) use findings::{BaselineResult, Control, Findings};
+pub(crate) use findings::{Control, Findings};
 pub use findings::{PendingCircuit, WholeRuns};
+pub(crate) use interior::Views;
 pub(crate) use local::polish;
 pub use outcome::{Answer, Stop};
 
@@ -34,7 +37,7 @@ pub enum SamplerKind {
     Uniform,
     /// Any machine: circuits are left in --out, and the same command takes their results
     Files,
-    /// No QHD at all: only the classical solvers of --baseline, or else SLSQP
+    /// No QHD at all: only the classical solvers of --baseline, or else the interior-point method on a power grid and SLSQP on any other problem
     None,
     /// Any machine, through the request's `sampler_function`
     #[value(skip)]

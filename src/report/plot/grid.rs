@@ -1,8 +1,8 @@
-//! A solved power grid: each bus's voltage, and each branch's flow and loading.
+//! A solved power grid: each bus's marginal price or its voltage, and each branch's flow and loading.
 
 use super::graph::{HEIGHT, MOST_NAMED_BUSES, marker_size, pixels};
 use super::{COLOURS, Canvas, INK, shade};
-use crate::model::power::{BranchState, Dispatch};
+use crate::model::power::{BranchState, BusState, Dispatch, Prices};
 use indexmap::IndexSet;
 
 /// Each class of loading with its colour, and the share of the rating that it starts at.
@@ -13,9 +13,8 @@ const LOADINGS: [(&str, &str, f64); 3] = [
 ];
 const UNRATED: (&str, &str) = ("no rating", "#999");
 
-/// The shortest span of the voltage scale, in per unit. The scale is never shorter, so that it does not blow rounding
-/// up.
-const LEAST_VOLTAGE_SPAN: f64 = 0.01;
+/// The scale of shades spans at least this share of its highest value, or of 1, so that it does not blow rounding up.
+const LEAST_SPAN: f64 = 0.01;
 
 fn power(branch: &BranchState) -> f64 {
     branch
@@ -24,7 +23,8 @@ fn power(branch: &BranchState) -> f64 {
         .max(branch.p_to_mw.hypot(branch.q_to_mvar))
 }
 
-pub(in crate::report) fn solved_grid(dispatch: &Dispatch) -> String {
+/// The buses are shaded by these prices, or with none by their voltages.
+pub(in crate::report) fn solved_grid(dispatch: &Dispatch, prices: Option<&Prices>) -> String {
     let numbers: IndexSet<u64> = dispatch.buses.iter().map(|bus| bus.bus).collect();
     let ends = |branch: &BranchState| {
         [branch.from, branch.to].map(|bus| numbers.get_index_of(&bus).unwrap_or(usize::MAX))
@@ -64,16 +64,24 @@ pub(in crate::report) fn solved_grid(dispatch: &Dispatch) -> String {
         canvas.add(format_args!("</g>"));
     }
 
-    let voltages = || dispatch.buses.iter().map(|bus| bus.vm_pu);
-    let highest = voltages().fold(f64::MIN, f64::max);
-    let lowest = voltages().fold(highest - LEAST_VOLTAGE_SPAN, f64::min);
+    let price = |bus: &BusState| prices.map(|prices| prices.buses[&bus.bus].p);
+    let shown = |bus: &BusState| price(bus).unwrap_or(bus.vm_pu);
+    let highest = dispatch.buses.iter().map(shown).fold(f64::MIN, f64::max);
+    let lowest = dispatch
+        .buses
+        .iter()
+        .map(shown)
+        .fold(highest - LEAST_SPAN * highest.abs().max(1.0), f64::min);
     let generating: IndexSet<u64> = dispatch.generators.iter().map(|unit| unit.bus).collect();
     for (bus, &[x, y]) in dispatch.buses.iter().zip(&pixels) {
         canvas.add(format_args!(
-            "<g><title>bus {}: {:.4} per unit, {:.2} degrees</title>",
-            bus.bus, bus.vm_pu, bus.va_degrees
+            "<g><title>bus {}: {:.4} per unit, {:.2} degrees{}</title>",
+            bus.bus,
+            bus.vm_pu,
+            bus.va_degrees,
+            price(bus).map_or(String::new(), |price| format!(", {price:.3} a MWh"))
         ));
-        let fill = shade((bus.vm_pu - lowest) / (highest - lowest));
+        let fill = shade((shown(bus) - lowest) / (highest - lowest));
         canvas.marker(
             [x, y],
             generating.contains(&bus.bus).into(),
@@ -108,17 +116,22 @@ pub(in crate::report) fn solved_grid(dispatch: &Dispatch) -> String {
             None => canvas.marker([x, y], entry - classes.len(), 5.0, "#fff", INK),
         },
     );
+    let [quantity, unit] = if prices.is_some() {
+        ["Prices", "price of a MWh"]
+    } else {
+        ["Voltages", "voltage, per unit"]
+    };
     let end = canvas.shades(
         end + 4.0,
-        "voltage, per unit",
+        unit,
         [&format!("{lowest:.3}"), &format!("{highest:.3}")],
     );
     let title = match numbers.len() {
         all if all > pixels.len() => format!(
-            "Voltages and loadings at the first {} of {all} buses",
+            "{quantity} and loadings at the first {} of {all} buses",
             pixels.len()
         ),
-        _ => "Voltages and line loadings".into(),
+        _ => format!("{quantity} and line loadings"),
     };
     canvas.finish(&title, end)
 }

@@ -1,10 +1,11 @@
 //! The report of `solve`.
 
+mod grid;
 mod page;
 mod tables;
 mod whole;
 
-use crate::model::power::Dispatch;
+use crate::model::power::{Dispatch, Prices};
 use crate::model::problem::{Round, Sense};
 use crate::qhd::solve::grid::Density;
 use crate::qhd::solve::sampled::{Cost, Largest, Mark, NoisyMachine, SolveMachine};
@@ -12,7 +13,7 @@ use crate::qhd::solve::{
     Answer, BaselineResult, ClassicalHelp, Control, Findings, PendingCircuit, SamplerKind, Stop,
     StrategyKind, WholeRuns,
 };
-use crate::report::table::{TextTable, counted, grouped, label, list, rounded};
+use crate::report::table::{TextTable, counted, duration, grouped, label, list, rounded};
 use crate::report::{Page, Provenance, Show, architectures};
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -90,6 +91,12 @@ pub struct SolveReport {
     physical: Option<SolveMachine>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) dispatch: Option<Dispatch>,
+    /// A power grid's marginal and shadow prices, if the solve has converged.
+    #[serde(flatten)]
+    pub prices: Option<Prices>,
+    /// The interior-point method on the same problem. A problem file of over 200 variables has it only on request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub classical: Option<BaselineResult>,
     /// A local solver's answer from there, if it was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub polished: Option<Answer>,
@@ -175,6 +182,8 @@ impl SolveReport {
             noise: findings.noise,
             physical: findings.bill.machine,
             dispatch: None,
+            prices: None,
+            classical: None,
             polished: None,
             control: findings.control,
             baselines: findings.baselines,
@@ -209,6 +218,7 @@ impl SolveReport {
             .chain(
                 self.baselines
                     .iter_mut()
+                    .chain(&mut self.classical)
                     .map(|baseline| &mut baseline.answer),
             );
         let marks = self
@@ -270,6 +280,29 @@ impl SolveReport {
             self.headline(),
             notes.join("\n")
         )
+    }
+
+    /// A sentence such as ` The interior-point method took 0.002 s to reach 5296.69, ...`.
+    fn classical_in_words(&self) -> String {
+        let Some(classical) = &self.classical else {
+            return String::new();
+        };
+        let time = duration(classical.seconds);
+        match classical.gap.filter(|_| classical.converged != Some(false)) {
+            None => format!(" The classical interior-point method did not converge, in {time}."),
+            Some(_)
+                if self.sampler == SamplerKind::None
+                    && self.baselines.len() == 1
+                    && self.baselines[0].name == classical.name =>
+            {
+                format!(" The interior-point method took {time}.")
+            }
+            Some(gap) => format!(
+                " The classical interior-point method, which is local, took {time} to reach {}; this answer's gap to that is {}.",
+                rounded(classical.answer.objective, 10),
+                rounded(gap, 2)
+            ),
+        }
     }
 
     /// A sentence such as ` It took 90 shots of 90 circuits, ...`.
@@ -404,7 +437,7 @@ impl Stop {
                 "a better point lies close by; raise --zoom, --steps or --shots, or add --polish"
             }
             Self::OwnBound => {
-                "the point rests on a bound that the case does not state; raise --angle-range"
+                "the point rests on a bound that the input does not state; raise --angle-range for a power grid, or else bound that variable"
             }
             Self::CircuitLimit => {
                 "--max-circuits was reached; with --out, the same command goes on from here"

@@ -11,6 +11,9 @@ use crate::report::page::{Figure, Page, Section};
 use crate::report::plot::{Chart, Series, Style, density, solved_grid, value_bars};
 use crate::report::table::{counted, label, rounded};
 
+const BRANCHES_CAPTION: &str =
+    "A branch is thicker the more it carries, and coloured by its share of its rating.";
+
 impl Page for SolveReport {
     const FIGURES: &[&str] = &[
         "convergence.svg",
@@ -18,6 +21,7 @@ impl Page for SolveReport {
         "first-density.svg",
         "density.svg",
         "grid.svg",
+        "voltages.svg",
         ERROR_RATE_FILES[0],
         ERROR_RATE_FILES[1],
     ];
@@ -57,6 +61,7 @@ impl Page for SolveReport {
             rounded(self.answer.violation, 2)
         );
         text += &self.bill_in_words();
+        text += &self.classical_in_words();
         let machines = self.physical.as_ref();
         if let Some(range) = machines.and_then(|own| architectures::range(&own.architectures)) {
             text += &format!(" {range}");
@@ -112,8 +117,19 @@ impl Page for SolveReport {
             None => sections.push(Section::Figures("Convergence", self.against_shots())),
         }
         sections.extend(self.dispatch.iter().map(|dispatch| {
-            let caption = "A bus is shaded by its voltage. A branch is thicker the more it carries, and coloured by its share of its rating.";
-            Section::Figures("The power grid", vec![Figure { file: Self::FIGURES[4], svg: solved_grid(dispatch), caption: caption.into() }])
+            let figure = |file, shading, prices| Figure {
+                file,
+                svg: solved_grid(dispatch, prices),
+                caption: format!("A bus is shaded by its {shading}. {BRANCHES_CAPTION}"),
+            };
+            let figures = match &self.prices {
+                Some(prices) => vec![
+                    figure(Self::FIGURES[4], "marginal price", Some(prices)),
+                    figure(Self::FIGURES[5], "voltage", None),
+                ],
+                None => vec![figure(Self::FIGURES[4], "voltage", None)],
+            };
+            Section::Figures("The power grid", figures)
         }));
         if let Some(machine) = &self.physical {
             let figures = architectures::error_rate_figures(&machine.by_error_rate);

@@ -1,7 +1,6 @@
 //! The tables of `solve`.
 
-use super::{RoundSummary, SolveReport};
-use crate::model::power::{BranchState, BusState, Dispatch, GeneratorState};
+use super::{RoundSummary, SolveReport, grid};
 use crate::qhd::solve::{Answer, SamplerKind};
 use crate::report::architectures;
 use crate::report::table::{Column, TextTable, counted, duration, grouped, rounded};
@@ -113,6 +112,7 @@ impl SolveReport {
             _ if is_the_loop && self.sampler == SamplerKind::Grid => "none",
             _ if is_the_loop && self.whole.is_some() => "their sizes alone",
             _ if is_the_loop || solver == "newton" => "1st and 2nd, term by term",
+            "interior-point" => "1st and 2nd, exact",
             "differential-evolution" => "1st, to polish",
             _ => "1st, of the whole",
         }
@@ -180,34 +180,11 @@ impl SolveReport {
                 self.answer.x.keys().map(point),
             ));
         }
-        if let Some(Dispatch {
-            cost,
-            mismatch_pu,
-            buses,
-            generators,
-            branches,
-            ..
-        }) = &self.dispatch
-        {
-            tables.push(TextTable::of(
-                format!("Dispatch, at a cost of {} an hour", rounded(*cost, 7)),
-                &GENERATORS,
-                generators,
-            ));
-            tables.push(TextTable::of(
-                format!(
-                    "Buses, with a mismatch of at most {} per unit",
-                    rounded(*mismatch_pu, 2)
-                ),
-                &BUSES,
-                buses,
-            ));
-            tables.push(TextTable::of(
-                "Branches, with the power that enters at each end",
-                &BRANCHES,
-                branches,
-            ));
-        }
+        tables.extend(
+            self.dispatch
+                .iter()
+                .flat_map(|dispatch| grid::tables(dispatch, self.prices.as_ref())),
+        );
         tables.extend(
             (self.history.len() > 1 && !is_brief)
                 .then(|| TextTable::of("Rounds", &ROUNDS, &self.history)),
@@ -215,42 +192,6 @@ impl SolveReport {
         tables
     }
 }
-
-const GENERATORS: [Column<GeneratorState>; 4] = [
-    ("generator", |unit| unit.generator.to_string()),
-    ("bus", |unit| unit.bus.to_string()),
-    ("MW", |unit| format!("{:.4}", unit.p_mw)),
-    ("MVAr", |unit| format!("{:.4}", unit.q_mvar)),
-];
-
-const BUSES: [Column<BusState>; 5] = [
-    ("bus", |bus| bus.bus.to_string()),
-    ("per unit", |bus| format!("{:.5}", bus.vm_pu)),
-    ("degrees", |bus| format!("{:.4}", bus.va_degrees)),
-    ("mismatch, MW", |bus| rounded(bus.mismatch_mw, 2)),
-    ("mismatch, MVAr", |bus| rounded(bus.mismatch_mvar, 2)),
-];
-
-const BRANCHES: [Column<BranchState>; 10] = [
-    ("branch", |branch| branch.branch.to_string()),
-    ("from", |branch| branch.from.to_string()),
-    ("to", |branch| branch.to.to_string()),
-    ("MW from", |branch| format!("{:.3}", branch.p_from_mw)),
-    ("MVAr from", |branch| format!("{:.3}", branch.q_from_mvar)),
-    ("MW to", |branch| format!("{:.3}", branch.p_to_mw)),
-    ("MVAr to", |branch| format!("{:.3}", branch.q_to_mvar)),
-    ("degrees", |branch| format!("{:.3}", branch.angle_degrees)),
-    ("rating", |branch| {
-        branch
-            .rating_mva
-            .map_or("-".into(), |mva| format!("{mva:.1}"))
-    }),
-    ("loading", |branch| {
-        branch
-            .loading
-            .map_or("-".into(), |share| format!("{:.1}%", 100.0 * share))
-    }),
-];
 
 const ROUNDS: [Column<RoundSummary>; 5] = [
     ("round", |round| round.round.to_string()),

@@ -3,9 +3,9 @@
 
 use super::fields::Field;
 use super::record::{Record, records};
-use crate::model::power::case::{Generator, Limits};
+use crate::model::power::case::{Generator, Limits, Place};
 use crate::model::power::cost::CostCurve;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
 const COLUMNS: &[&str] = &["model", "startup", "shutdown", "n"];
 
@@ -35,7 +35,7 @@ pub(super) fn costs(
         let cause = format!(
             "`gencost` has {rows} rows for {count} generators; expected one or two for each"
         );
-        return Err(Error::at_line(file, field.line, cause));
+        return Err(Place::of_line(field.line).error(file, cause));
     }
     let records = records(file, "gencost", &field, COLUMNS)?;
     for (row, generator) in generators.iter_mut().enumerate() {

@@ -2,6 +2,7 @@
 //! function's separate results.
 
 use crate::model::matlab::{self, Binding, Constants, Matrix};
+use crate::model::power::case::Place;
 use crate::support::error::{Error, Result};
 use crate::support::text::Text;
 use indexmap::IndexMap;
@@ -31,14 +32,46 @@ const COLUMN_NAMES: [(&str, &str); 4] = [
 
 const RESULTS_OF_VERSION_ONE: [&str; 6] = ["baseMVA", "bus", "gen", "branch", "areas", "gencost"];
 
+const GENERATOR_COLUMNS_OF_VERSION_TWO: usize = 21;
+
+const OF_THE_RUN: &str =
+    "version f et success iterations order om x mu var lin nle nli qdc cost raw internal";
+
 pub(super) struct Field {
-    pub(super) line: usize,
+    pub(super) line: Option<usize>,
     pub(super) matrix: Rc<Matrix>,
+    /// Where each row came from, in a table that was made from another format.
+    pub(super) places: Rc<[Place]>,
 }
 
-pub(super) struct Fields {
+#[derive(Default)]
+pub(in crate::model::power) struct Fields {
     pub(super) all: IndexMap<String, Binding>,
     pub(super) is_version_one: bool,
+    places: IndexMap<&'static str, Rc<[Place]>>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Kept {
+    Matrix(Matrix),
+    Texts(Vec<String>),
+    Unread,
+}
+
+/// The fields of a case that has been read, which any thread can use.
+#[derive(Debug, Clone, Default)]
+pub(in crate::model::power) struct KeptFields {
+    pub(super) all: IndexMap<String, Kept>,
+    pub(super) is_version_one: bool,
+}
+
+impl KeptFields {
+    pub(super) fn rows(&self, name: &str) -> Vec<Vec<f64>> {
+        match self.all.get(name) {
+            Some(Kept::Matrix(matrix)) => matrix.each_row().map(|row| row.1.to_vec()).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 fn constants() -> Vec<Constants> {
@@ -60,10 +93,43 @@ impl Fields {
                 "the file is empty; expected a MATPOWER case",
             ));
         }
-        let matlab::Workspace {
+        Self::among(&text.name, matlab::run(text, &constants())?)
+    }
+
+    /// PYPOWER saves the fields as variables of their own, and so did MATPOWER in format version 1.
+    pub(super) fn read_binary(file: &str, bytes: &[u8]) -> Result<Self> {
+        let mut workspace = matlab::read_mat_file(file, bytes)?;
+        let is_bare =
+            workspace.variables.contains_key("bus") && !workspace.variables.contains_key("mpc.bus");
+        let has_version = workspace.variables.contains_key("version");
+        if is_bare {
+            let variables = workspace.variables.into_iter();
+            workspace.variables = variables
+                .map(|(name, own)| (format!("mpc.{name}"), own))
+                .collect();
+        }
+        workspace.outputs.extend(
+            workspace
+                .variables
+                .contains_key("mpc.bus")
+                .then(|| "mpc".into()),
+        );
+        let mut fields = Self::among(file, workspace)?;
+        let generator_columns = fields
+            .get("gen")?
+            .and_then(|own| Some(own.matrix.each_row().next()?.1.len()));
+        fields.is_version_one |=
+            is_bare && !has_version && generator_columns < Some(GENERATOR_COLUMNS_OF_VERSION_TWO);
+        Ok(fields)
+    }
+
+    fn among(
+        file: &str,
+        matlab::Workspace {
             outputs,
             mut variables,
-        } = matlab::run(text, &constants())?;
+        }: matlab::Workspace,
+    ) -> Result<Self> {
         if outputs.len() > 1 {
             // With five results there are no areas.
             let names = RESULTS_OF_VERSION_ONE
@@ -76,6 +142,7 @@ impl Fields {
             return Ok(Self {
                 all,
                 is_version_one: true,
+                ..Self::default()
             });
         }
         let owner = outputs
@@ -89,17 +156,14 @@ impl Fields {
             .collect();
         let mut fields = Self {
             all,
-            is_version_one: false,
+            ..Self::default()
         };
         if let Some(version) = fields.get("version")? {
             fields.is_version_one = match version.matrix.number() {
                 Some(number @ (1.0 | 2.0)) => number == 1.0,
                 _ => {
-                    return Err(Error::at_line(
-                        &text.name,
-                        version.line,
-                        "only case format versions 1 and 2 are read",
-                    ));
+                    return Err(Place::of_line(version.line)
+                        .error(file, "only case format versions 1 and 2 are read"));
                 }
             };
         }
@@ -114,8 +178,60 @@ impl Fields {
                 Ok(Field {
                     line: variable.line,
                     matrix: variable.value.clone()?,
+                    places: self.places.get(name).cloned().unwrap_or_default(),
                 })
             })
             .transpose()
+    }
+
+    /// Whether a field tells of the file's format or of a solver's run, and not of the grid.
+    pub(super) fn is_of_the_run(name: &str) -> bool {
+        let outermost = name.split('.').next().unwrap_or(name);
+        OF_THE_RUN.split(' ').any(|own| own == outermost)
+    }
+
+    pub(in crate::model::power) fn of_base(base_mva: f64) -> Self {
+        let mut fields = Self::default();
+        fields.add_table("baseMVA", [(Place::File, vec![base_mva])]);
+        fields
+    }
+
+    pub(in crate::model::power) fn add_table(
+        &mut self,
+        name: &'static str,
+        rows: impl IntoIterator<Item = (Place, Vec<f64>)>,
+    ) {
+        let (places, rows): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        self.all.insert(
+            name.into(),
+            Binding::new(None, Ok(Rc::new(Matrix::from_rows(&rows)))),
+        );
+        self.places.insert(name, places.into());
+    }
+
+    pub(in crate::model::power) fn add_texts(&mut self, name: &str, texts: Vec<String>) {
+        self.all.insert(
+            name.into(),
+            Binding {
+                texts: Some(texts),
+                ..Binding::new(None, Ok(Rc::default()))
+            },
+        );
+    }
+
+    pub(super) fn keep(self) -> KeptFields {
+        let kept = |binding: Binding| match (binding.texts, binding.value) {
+            (Some(texts), _) => Kept::Texts(texts),
+            (None, Ok(matrix)) => Kept::Matrix(Rc::unwrap_or_clone(matrix)),
+            (None, Err(_)) => Kept::Unread,
+        };
+        KeptFields {
+            all: self
+                .all
+                .into_iter()
+                .map(|(name, binding)| (name, kept(binding)))
+                .collect(),
+            is_version_one: self.is_version_one,
+        }
     }
 }

@@ -14,8 +14,9 @@ pub(super) fn output_limits(
     record: &Record,
     generator: &Generator,
     is_version_one: bool,
+    remarks: &mut Vec<String>,
 ) -> Result<Vec<OutputLimit>> {
-    let mut limits = Vec::from_iter(power_factor(record, generator)?);
+    let mut limits = Vec::from_iter(power_factor(record, generator, remarks));
     let curve = record.values[FIRST_CURVE_COLUMN..].first_chunk();
     if let Some(&curve) = curve.filter(|_| !is_version_one) {
         limits.extend(capability_curve(record, generator, curve)?);
@@ -36,26 +37,32 @@ fn line_through(kind: OutputLimitKind, from: [f64; 2], to: [f64; 2]) -> OutputLi
 
 /// A dispatchable load is a generator with `Pmin < Pmax = 0`. Its Q is to its P as its one reactive
 /// limit that is not 0 is to `Pmin`.
-fn power_factor(record: &Record, generator: &Generator) -> Result<Option<OutputLimit>> {
+fn power_factor(
+    record: &Record,
+    generator: &Generator,
+    remarks: &mut Vec<String>,
+) -> Option<OutputLimit> {
     let (real, reactive) = (generator.real_limits, generator.reactive_limits);
     if !(real.lower < 0.0 && real.upper == 0.0) || (reactive.lower, reactive.upper) == (0.0, 0.0) {
-        return Ok(None);
+        return None;
     }
     let fullest = [real.lower, reactive.lower + reactive.upper];
     if (reactive.lower != 0.0 && reactive.upper != 0.0)
         || !fullest.iter().all(|power| power.is_finite())
     {
-        return Err(record.error(format!(
-            "this dispatchable load has Pmin = {}, Qmin = {} and Qmax = {}, which give no power factor; make them \
-             finite, and make Qmin or Qmax 0",
+        // MATPOWER refuses such a row. PGLib's cases have some, which PowerModels reads as plain generators.
+        remarks.extend(generator.in_service.then(|| record.remark(format!(
+            "this dispatchable load has Pmin = {}, Qmin = {} and Qmax = {}, which give no power factor, so its two \
+             outputs are left independent; to tie them, make them finite and make Qmin or Qmax 0",
             real.lower, reactive.lower, reactive.upper
-        )));
+        ))));
+        return None;
     }
-    Ok(Some(line_through(
+    Some(line_through(
         OutputLimitKind::PowerFactor,
         fullest,
         [0.0; 2],
-    )))
+    ))
 }
 
 /// Each of the curve's two sloping sides is a limit only where it cuts the generator's box.

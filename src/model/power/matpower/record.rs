@@ -1,7 +1,7 @@
 //! One row of a MATPOWER table, read by the names of its columns.
 
 use super::fields::Field;
-use crate::model::power::case::{BusNumber, Limits};
+use crate::model::power::case::{BusNumber, Limits, Place};
 use crate::support::error::{Cause, Error, Result};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
@@ -12,13 +12,13 @@ pub(super) struct Record<'a> {
     file: &'a str,
     table: &'static str,
     columns: &'static [&'static str],
-    pub(super) line: usize,
+    pub(super) place: Place,
     pub(super) values: &'a [f64],
 }
 
 impl Record<'_> {
     pub(super) fn error(&self, cause: impl Into<Cause>) -> Error {
-        Error::at_line(self.file, self.line, cause)
+        self.place.error(self.file, cause)
     }
 
     /// A message that names this row.
@@ -26,7 +26,7 @@ impl Record<'_> {
         self.error(text.to_string()).to_string()
     }
 
-    fn place(&self, column: &str) -> usize {
+    fn position(&self, column: &str) -> usize {
         self.columns
             .iter()
             .take_while(|&&name| name != column)
@@ -35,13 +35,13 @@ impl Record<'_> {
 
     /// A column's value as it stands, even if it is NaN.
     pub(super) fn raw(&self, column: &str) -> f64 {
-        self.values[self.place(column)]
+        self.values[self.position(column)]
     }
 
     pub(super) fn number(&self, column: &str) -> Result<f64> {
         let value = self.raw(column);
         if value.is_nan() {
-            let place = self.place(column) + 1;
+            let place = self.position(column) + 1;
             let table = self.table;
             return Err(self.error(format!(
                 "column {place} ({column}) of `{table}` is NaN; give it a number"
@@ -102,12 +102,15 @@ pub(super) fn records<'a>(
     field: &'a Field,
     columns: &'static [&'static str],
 ) -> Result<Vec<Record<'a>>> {
-    let check = |(line, values): (Option<usize>, &'a [f64])| {
+    let check = |(row, (line, values)): (usize, (Option<usize>, &'a [f64]))| {
+        let of_line = line
+            .or(field.line)
+            .map_or(Place::Row(name, row + 1), Place::Line);
         let record = Record {
             file,
             table: name,
             columns,
-            line: line.unwrap_or(field.line),
+            place: field.places.get(row).cloned().unwrap_or(of_line),
             values,
         };
         if values.len() < columns.len() {
@@ -119,5 +122,5 @@ pub(super) fn records<'a>(
         }
         Ok(record)
     };
-    field.matrix.each_row().map(check).collect()
+    field.matrix.each_row().enumerate().map(check).collect()
 }

@@ -5,7 +5,7 @@ use super::costs::costs;
 use super::fields::Fields;
 use super::outputs::output_limits;
 use super::record::{Record, records};
-use crate::model::power::case::{Branch, Bus, BusNumber, Case, Generator, Limits};
+use crate::model::power::case::{Branch, Bus, BusNumber, Case, Generator, Limits, Place};
 use crate::model::power::cost::CostCurve;
 use crate::support::error::{Error, Result};
 use num_complex::Complex64;
@@ -30,7 +30,11 @@ const UNLIMITED_RATING: f64 = 1e10;
 /// In messages, each kind of oddity is named this many times.
 const MOST_REMARKS: usize = 5;
 
-pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>) -> Result<Case> {
+pub(in crate::model::power) fn interpret(
+    file: &str,
+    fields: Fields,
+    warnings: &mut Vec<String>,
+) -> Result<Case> {
     let field = |name: &str| {
         let cause =
             format!("there is no `mpc.{name}`: the file is cut off, or is not a MATPOWER case");
@@ -42,9 +46,8 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
     let branch_field = field("branch")?;
     let base_mva = base_field.matrix.number().unwrap_or(f64::NAN);
     if !(base_mva.is_finite() && base_mva > 0.0) {
-        return Err(Error::at_line(
+        return Err(Place::of_line(base_field.line).error(
             file,
-            base_field.line,
             format!("baseMVA is {base_mva}; expected a positive number"),
         ));
     }
@@ -59,10 +62,10 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
     for (place, bus) in buses.iter().enumerate() {
         if let Some(earlier) = bus_places.insert(bus.number, place) {
             let cause = format!(
-                "duplicate bus {}: line {} has the same number",
-                bus.number, buses[earlier].line
+                "duplicate bus {}: {} has the same number",
+                bus.number, buses[earlier].place
             );
-            return Err(Error::at_line(file, bus.line, cause));
+            return Err(bus.place.error(file, cause));
         }
     }
 
@@ -90,11 +93,14 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
     for record in &generator_records {
         let bus = record.bus("bus", "generator", &bus_places)?;
         let mut generator = generator(record, bus, buses[bus].isolated)?;
-        generator.output_limits = output_limits(record, &generator, fields.is_version_one);
+        generator.output_limits =
+            output_limits(record, &generator, fields.is_version_one, &mut remarks);
         generators.push(generator);
     }
     costs(file, fields.get("gencost")?, &mut generators, &mut remarks)?;
 
+    let unmodelled = super::unmodelled::warnings(file, &fields);
+    drop((bus_field, generator_field, branch_field));
     let case = Case {
         name: file.into(),
         base_mva,
@@ -102,6 +108,8 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
         bus_places,
         generators,
         branches,
+        merged_buses: Vec::new(),
+        kept: fields.keep(),
     };
     case.check_limits()?;
     let unnamed = remarks.drain(MOST_REMARKS.min(remarks.len())..).count();
@@ -109,6 +117,7 @@ pub(super) fn interpret(file: &str, fields: &Fields, warnings: &mut Vec<String>)
     warnings.extend(
         (unnamed > 0).then(|| format!("{file}: {unnamed} more rows are unusual in such ways")),
     );
+    warnings.extend(unmodelled);
     Ok(case)
 }
 
@@ -127,7 +136,7 @@ fn bus(record: &Record, remarks: &mut Vec<String>) -> Result<Bus> {
         Ok(flat)
     };
     Ok(Bus {
-        line: record.line,
+        place: record.place.clone(),
         number: BusNumber(record.whole("bus_i")?),
         isolated: kind == 4,
         is_reference: kind == 3,
@@ -151,7 +160,7 @@ fn generator(record: &Record, bus: usize, is_isolated: bool) -> Result<Generator
         }),
     };
     Ok(Generator {
-        line: record.line,
+        place: record.place.clone(),
         bus,
         in_service,
         stored_output: Some(record.raw("Pg"))
@@ -195,6 +204,7 @@ fn branch(
     let rating = record.raw("rateA");
     Ok(Branch {
         row,
+        place: record.place.clone(),
         ends,
         impedance,
         charging: record.finite("b")?,

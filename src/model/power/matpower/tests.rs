@@ -143,7 +143,16 @@ fn other_spellings_give_the_same_case() {
         FEATURES.replace("\t40\t15", "\t40000\t15")
             + "define_constants; mpc.bus(2, PD) = mpc.bus(2, PD) / 1e3;",
     ] {
-        assert_eq!(parse(&respelt).unwrap(), parse(FEATURES).unwrap());
+        let [own, plain] = [&*respelt, FEATURES].map(|text| parse(text).unwrap());
+        assert_eq!(
+            (own.base_mva, own.buses, own.generators, own.branches),
+            (
+                plain.base_mva,
+                plain.buses,
+                plain.generators,
+                plain.branches
+            )
+        );
     }
     let continued = parse(&FEATURES.replace("\t40\t15", "\t40 ... more\n15")).unwrap();
     assert_eq!(continued.buses[1], parse(FEATURES).unwrap().buses[1]);

@@ -1,12 +1,12 @@
 //! Warns of what a case holds and the model leaves out.
 
 use super::fields::Fields;
+use crate::model::power::case::Place;
 use crate::support::error::excerpt;
 use indexmap::IndexMap;
 
-/// Fields that we read, that only describe the case, or that hold a solver's results.
-const ACCOUNTED_FOR: &str =
-    "version baseMVA bus gen branch gencost areas f et success iterations order";
+/// Fields that we read, or that only describe the case.
+const ACCOUNTED_FOR: &str = "baseMVA bus gen branch gencost areas";
 
 /// In messages, each list stops at this many names.
 const MOST_NAMED: usize = 8;
@@ -20,7 +20,10 @@ pub(super) fn warnings(file: &str, fields: &Fields) -> Vec<String> {
             .value
             .as_ref()
             .map_or(is_dc || name == "userfcn", |matrix| matrix.holds_numbers());
-        if matters && !ACCOUNTED_FOR.split(' ').any(|known| known == name) {
+        if matters
+            && !Fields::is_of_the_run(name)
+            && !ACCOUNTED_FOR.split(' ').any(|known| known == name)
+        {
             extras
                 .entry(is_dc)
                 .or_insert_with(IndexMap::new)
@@ -35,11 +38,10 @@ pub(super) fn warnings(file: &str, fields: &Fields) -> Vec<String> {
             .map(|name| format!("`{}`", excerpt(name)))
             .collect::<Vec<_>>()
             .join(", ");
-        format!(
-            "{file}: line {}: {} are not modelled: {listed}",
-            names[0],
-            if is_dc { "DC lines" } else { "these fields" }
-        )
+        let kind = if is_dc { "DC lines" } else { "these fields" };
+        Place::of_line(names[0])
+            .error(file, format!("{kind} are not modelled: {listed}"))
+            .to_string()
     });
     of_fields.collect()
 }

@@ -12,7 +12,7 @@ mod reals;
 mod tests;
 
 use super::{Answer, Stop};
-use crate::model::problem::{ConstrainedProblem, SeparableProblem};
+use crate::model::problem::{ConstrainedProblem, Multipliers, SeparableProblem};
 use crate::support::random::{DEFAULT_SEED, seeded};
 use reals::{RealSolver, Stationary};
 use serde::Serialize;
@@ -27,6 +27,9 @@ const LEAST_AND_MOST_SLACK: [f64; 2] = [1e-6, 1e-3];
 
 /// Two points whose real variables have both been solved differ from this share of the objective.
 const SOLVED_SLACK: f64 = 1e-9;
+
+/// Multipliers are confirmed if no move of 1 gains this share of the objective, to first order.
+const CONFIRMED: f64 = 1e-5;
 
 /// Two integers are also moved together, if there are no more than so many. Each such move solves the
 /// real variables again, so the limit is lower where there are any.
@@ -61,6 +64,23 @@ pub(crate) struct Checked {
     pub(crate) answer: Answer,
     pub(crate) stop: Stop,
     pub(crate) help: ClassicalHelp,
+    /// Those of the nearest point that meets the first-order conditions, if the check has found one.
+    pub(crate) multipliers: Option<Multipliers>,
+}
+
+impl Checked {
+    /// An answer that the check has not moved, and has no multipliers for.
+    pub(crate) fn unmoved(answer: Answer, stop: Stop, evaluations: u64) -> Self {
+        Self {
+            answer,
+            stop,
+            help: ClassicalHelp {
+                evaluations,
+                ..ClassicalHelp::default()
+            },
+            multipliers: None,
+        }
+    }
 }
 
 /// A point with its real variables solved.
@@ -77,6 +97,7 @@ pub(crate) struct Check<'a> {
     /// Whether it may move the point, and so can hold it to a stricter standard at no risk to the verdict.
     may_help: bool,
     help: ClassicalHelp,
+    multipliers: Option<Multipliers>,
 }
 
 impl<'a> Check<'a> {
@@ -96,6 +117,7 @@ impl<'a> Check<'a> {
             tolerance,
             may_help: true,
             help: ClassicalHelp::default(),
+            multipliers: None,
         }
     }
 
@@ -108,11 +130,10 @@ impl<'a> Check<'a> {
             (_, Stop::Converged | Stop::NotAMinimum) => Stop::NotAMinimum,
             _ => Stop::Stalled,
         };
-        let help = ClassicalHelp {
-            evaluations: checked.help.evaluations,
-            ..ClassicalHelp::default()
-        };
-        Checked { answer, stop, help }
+        Checked {
+            multipliers: checked.multipliers,
+            ..Checked::unmoved(answer, stop, checked.help.evaluations)
+        }
     }
 
     /// Checks a solver's verdict, and goes on from any better point that it finds. A solver that was cut
@@ -124,11 +145,7 @@ impl<'a> Check<'a> {
             Stop::Converged | Stop::NotAMinimum | Stop::Infeasible | Stop::NoFeasiblePoint
         );
         if !is_claim {
-            return Checked {
-                answer,
-                stop,
-                help: self.help,
-            };
+            return Checked::unmoved(answer, stop, 0);
         }
         let mut random = seeded(DEFAULT_SEED);
         let others = (0..STARTS_FOR_FEASIBILITY).map(|_| problem.random_point(&mut random));
@@ -142,11 +159,7 @@ impl<'a> Check<'a> {
             });
         let evaluations = self.solver.evaluations;
         let Some((point, is_minimum)) = feasible else {
-            let help = ClassicalHelp {
-                evaluations,
-                ..ClassicalHelp::default()
-            };
-            return Checked { answer, stop, help };
+            return Checked::unmoved(answer, stop, evaluations);
         };
         let moves = self.help.integer_moves + self.help.real_moves;
         Checked {
@@ -166,7 +179,50 @@ impl<'a> Check<'a> {
                 before: (moves > 0).then_some(answer),
                 ..self.help
             },
+            multipliers: self.multipliers,
         }
+    }
+
+    /// Tests a solver's own multipliers, with the elements' gradients, which are apart from that solver's derivatives. No
+    /// move of one variable within its bounds may lower the Lagrangian, and no multiplier may belong to a slack limit.
+    pub(crate) fn confirms(&self, Multipliers { point, values }: &Multipliers) -> bool {
+        let (problem, separable) = (self.solver.problem, self.solver.separable);
+        let prices = [&[1.0], &values[..]].concat();
+        let mut gradient = vec![0.0; point.len()];
+        for add in separable
+            .elements
+            .iter()
+            .filter_map(|element| element.add_gradient.as_ref())
+        {
+            add(point, &prices, &mut gradient);
+        }
+        let (objective, sides) = problem.at(point);
+        let largest_price = values
+            .iter()
+            .fold(separable.sizes[0], |most, price| price.abs().max(most));
+        let most_gain = CONFIRMED * objective.abs().max(largest_price);
+        // The slopes just below each variable's value, and just above it.
+        let mut slopes: Vec<[f64; 2]> = gradient.iter().map(|&slope| [slope; 2]).collect();
+        for kink in &separable.kinks {
+            let past = point[kink.variable] - kink.at;
+            slopes[kink.variable][0] += kink.rise * f64::from(past > FIRST_REACH);
+            slopes[kink.variable][1] += kink.rise * f64::from(past > -FIRST_REACH);
+        }
+        let is_stationary = self.solver.reals.iter().all(|&k| {
+            let ([below, above], [lower, upper]) = (slopes[k], separable.bounds[k]);
+            below * (point[k] - lower).min(1.0) <= most_gain
+                && -above * (upper - point[k]).min(1.0) <= most_gain
+        });
+        let mut limits = problem
+            .constraints
+            .iter()
+            .zip(sides.iter().zip(values))
+            .filter(|own| !own.0.is_equality);
+        is_stationary
+            && problem.is_feasible(point, &sides, self.tolerance)
+            && limits.all(|(_, (side, multiplier))| {
+                (side * multiplier).abs() <= most_gain && *multiplier >= -most_gain
+            })
     }
 
     /// The check's own method as a solver, from this point: the classical counterpart of a solver that
@@ -187,6 +243,10 @@ impl<'a> Check<'a> {
         };
         let mut best = self.solved(start.point.clone(), reach);
         let mut is_settled = best.solved.is_settled;
+        self.multipliers = Some(Multipliers {
+            point: best.solved.at.point.clone(),
+            values: best.solved.multipliers.clone(),
+        });
         let own = Candidate {
             solved: Stationary {
                 at: start,

@@ -78,7 +78,7 @@ pub(super) struct Stationary {
 
 pub(super) struct RealSolver<'a> {
     pub(super) problem: &'a ConstrainedProblem,
-    separable: &'a SeparableProblem,
+    pub(super) separable: &'a SeparableProblem,
     /// The free real variables. A variable's place in this list is its column.
     pub(super) reals: Vec<usize>,
     /// A second-order expansion counts as many as the element with the most real variables takes.

@@ -118,7 +118,8 @@ fn every_baseline_and_the_polish_reach_the_optimum() {
     assert!(polished.beats(&rough, 1e-8) && !rough.beats(&polished, 1e-8));
     for answer in Baseline::value_variants()
         .iter()
-        .map(|baseline| baseline.run(&problem, 5, 1e-8, 1))
+        .filter(|baseline| baseline.is_dense())
+        .map(|baseline| baseline.run_dense(&problem, 5, 1e-8, 1))
         .chain([polished])
     {
         assert!(

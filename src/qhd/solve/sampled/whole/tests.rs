@@ -19,6 +19,7 @@ const SELECTION: Selection = Selection {
     buses: &[],
     defaults: DefaultSizes::Whole,
     is_named: true,
+    uses_boxes: true,
     seed_bus: None,
     bus_order: None,
     scope: NetworkScope {

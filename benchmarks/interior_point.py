@@ -1,0 +1,55 @@
+"""The interior-point method. The arguments are any of `pglib`, `pypower` and `texas`."""
+
+import sys
+import warnings
+from statistics import median
+
+import numpy as np
+from harness import PUBLISHED, TEXAS7K, alqhd, header, row, timed
+from pypower.api import ppoption, runopf
+
+import pglib
+from support import read_case
+
+SOLVE = "solve --sampler none --threads 1 --format json"
+
+
+def beside_pglibs_baseline() -> None:
+    header("cases", "converged within 0.01%", "largest error of those", "slowest, s", "the others")
+    errors, seconds = {}, []
+    for case in pglib.cases(3000):
+        run = alqhd(SOLVE, case.path)
+        own = run.json()["classical"]
+        errors[case.path.stem] = abs(own["objective"] / case.objective - 1) if own["converged"] else np.inf
+        seconds.append(run.seconds)
+    near = [error for error in errors.values() if error < 1e-4]
+    row(len(errors), len(near), max(near), max(seconds), [name for name, error in errors.items() if error >= 1e-4])
+
+
+def beside_pypower() -> None:
+    """Of the cases of typical operating conditions. A ratio counts only where PYPOWER converges."""
+    header("case", "ours, s", "PYPOWER, s", "ratio", "PYPOWER converged")
+    ratios = []
+    for case in (own for own in pglib.cases(3000) if own.buses > 100 and "__" not in own.path.stem):
+        tables = read_case(case.path)
+        tables["gen"] = np.pad(tables["gen"], [(0, 0), (0, 21 - tables["gen"].shape[1])])
+        with warnings.catch_warnings(action="ignore"):
+            seconds, theirs = timed(runopf, tables, ppoption(VERBOSE=0, OUT_ALL=0))
+        ours = alqhd(SOLVE, case.path, repeats=2).seconds
+        ratios += [seconds / ours] if theirs["success"] else []
+        row(case.path.stem, ours, seconds, seconds / ours, bool(theirs["success"]))
+    print(f"\nOn {len(ratios)} cases the ratio is {min(ratios):.0f} to {max(ratios):.0f}, with a median of {median(ratios):.0f}.")
+
+
+def texas() -> None:
+    header("buses", "converged", "objective", "seconds", "MB")
+    parts = [[f"--buses {buses} --boundary injections", *PUBLISHED] for buses in (2, 5, 12, 32, 70, 132, 198)]
+    for arguments in [*parts, [TEXAS7K]]:
+        run = alqhd(SOLVE, *arguments)
+        own = run.json()
+        row(len(own["dispatch"]["buses"]), own["classical"]["converged"], f"{own['objective']:.8g}", run.seconds, run.megabytes)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        {"pglib": beside_pglibs_baseline, "pypower": beside_pypower, "texas": texas}[name]()
