@@ -103,7 +103,9 @@ fn the_bill_is_recounted_from_the_qasm() {
     assert!((0.1 * longest..longest).contains(&number(&whole["physical"]["seconds"])));
     assert!(
         folder.read("whole/report.html").contains("uniform control")
-            && folder.read("whole/violation.svg").contains("slsqp")
+            && folder
+                .read("whole/violation.svg")
+                .contains("interior-point")
     );
 }
 

@@ -1,7 +1,7 @@
 //! A power grid as its file states it: megawatts, degrees, and impedances per unit.
 
 use super::cost::CostCurve;
-use super::matpower::KeptFields;
+use super::kept::KeptFields;
 use crate::support::error::{Cause, Error, Result, excerpt};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;

@@ -12,6 +12,7 @@ mod dispatch;
 mod elements;
 mod formats;
 mod islands;
+mod kept;
 mod limits;
 mod linear;
 mod matpower;

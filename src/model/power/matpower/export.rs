@@ -1,9 +1,10 @@
 //! Makes a MATPOWER case of a subgraph or of a solution, from the tables that the input held. The columns are those
 //! of the MATPOWER User's Manual, appendix B.
 
-use super::fields::{Fields, Kept};
+use super::fields::Fields;
 use super::write::{CaseFile, Written, is_identifier, short_name};
 use crate::model::power::case::Case;
+use crate::model::power::kept::Kept;
 use crate::model::power::prices::{Limit, Prices};
 use crate::model::power::{Dispatch, Network};
 use crate::support::error::excerpt;

@@ -3,6 +3,7 @@
 
 use crate::model::matlab::{self, Binding, Constants, Matrix};
 use crate::model::power::case::Place;
+use crate::model::power::kept::{Kept, KeptFields};
 use crate::support::error::{Error, Result};
 use crate::support::text::Text;
 use indexmap::IndexMap;
@@ -49,29 +50,6 @@ pub(in crate::model::power) struct Fields {
     pub(super) all: IndexMap<String, Binding>,
     pub(super) is_version_one: bool,
     places: IndexMap<&'static str, Rc<[Place]>>,
-}
-
-#[derive(Debug, Clone)]
-pub(super) enum Kept {
-    Matrix(Matrix),
-    Texts(Vec<String>),
-    Unread,
-}
-
-/// The fields of a case that has been read, which any thread can use.
-#[derive(Debug, Clone, Default)]
-pub(in crate::model::power) struct KeptFields {
-    pub(super) all: IndexMap<String, Kept>,
-    pub(super) is_version_one: bool,
-}
-
-impl KeptFields {
-    pub(super) fn rows(&self, name: &str) -> Vec<Vec<f64>> {
-        match self.all.get(name) {
-            Some(Kept::Matrix(matrix)) => matrix.each_row().map(|row| row.1.to_vec()).collect(),
-            _ => Vec::new(),
-        }
-    }
 }
 
 fn constants() -> Vec<Constants> {

@@ -16,7 +16,7 @@ mod tests;
 mod unmodelled;
 mod write;
 
-pub(super) use fields::{Fields, KeptFields};
+pub(super) use fields::Fields;
 pub(super) use tables::interpret;
 
 use super::Case;
