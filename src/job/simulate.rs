@@ -121,7 +121,10 @@ impl SimulateRequest {
             "--input",
             "there is no --layout",
         );
-        let file = self.file.circuit_with(&self.param)?;
+        let mut file = self.file.circuit_with(&self.param)?;
+        if profile.is_some() {
+            file = file.without_loops("errors can be drawn only for a fixed list of gates");
+        }
         let mut simulation = Simulation::new(&file)?;
         simulation.precision = self
             .precision
@@ -314,7 +317,14 @@ fn warn_of_foreign_gates(file: &QasmFile, profile: &Device) -> Result<()> {
     let target = profile.target.unwrap_or(Target::LOGICAL);
     let native = [
         target.gate_set().native_gates,
-        &["measure", "barrier", "reset", "if_else", "delay"],
+        &[
+            "measure",
+            "barrier",
+            "reset",
+            "if_else",
+            "switch_case",
+            "delay",
+        ],
     ]
     .concat();
     let (_, census) = file.census()?;

@@ -163,6 +163,12 @@ impl TranspileRequest {
         let shape = file.read(&mut first_pass)?;
         let (overview, conditions) = first_pass;
         let tally = overview.tally;
+        if conditions.has_loops && !is_exact && tally.rotations > 0 {
+            warn(format!(
+                "{}: the accuracy holds for one round of each `while`, and each further round adds its errors again",
+                file.name
+            ));
+        }
         device.map_or(Ok(()), |device| device.check_room(shape.qubits))?;
         let mut destination = self.destination.clone();
         if destination.format.is_none()
@@ -170,7 +176,7 @@ impl TranspileRequest {
             && conditions.need_version_three(&shape)
         {
             warn(format!(
-                "{}: OpenQASM 2 cannot say its conditions, so it is written as OpenQASM 3",
+                "{}: OpenQASM 2 cannot say its conditions or assignments, so it is written as OpenQASM 3",
                 file.name
             ));
             destination.format = Some(Language::Qasm3);

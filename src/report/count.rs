@@ -49,7 +49,7 @@ impl Show for FileCounts {
         let conditional = self
             .conditional
             .iter()
-            .map(|(name, count)| vec![format!("{name} inside if_else"), grouped(count)]);
+            .map(|(name, count)| vec![format!("{name} under a condition"), grouped(count)]);
         let optimised = self.optimised.iter().flat_map(|own| {
             [
                 ("optimised: CNOTs and CZs", own.two_qubit),
@@ -76,10 +76,11 @@ impl Show for FileCounts {
             + &render(["instruction", "count"], plain.chain(conditional))
             + "\n"
             + &render(["total", ""], totals)
-            + &self
-                .caveat
-                .as_ref()
-                .map_or(String::new(), |caveat| format!("\nNote: {caveat}.\n"))
+            + &[&self.conditions, &self.caveat]
+                .into_iter()
+                .flatten()
+                .map(|note| format!("\nNote: {note}.\n"))
+                .collect::<String>()
             + &self.machines.as_ref().map_or(String::new(), describe)
     }
 

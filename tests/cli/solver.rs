@@ -102,9 +102,12 @@ fn a_huge_grid_and_an_undefined_point_are_refused() {
 #[test]
 fn threads_change_no_answer() {
     let solved = |threads| {
-        Folder::new().text(&format!(
-            "solve rastrigin --resolution 128 --steps 100 --zoom 3 --rounds 2 --format json --threads {threads}"
-        ))
+        let mut report = Folder::new().json(&format!(
+            "solve rastrigin --resolution 128 --steps 100 --zoom 3 --rounds 2 --threads {threads}"
+        ));
+        // The classical solver's time is measured, and is no part of the answer.
+        report["classical"]["seconds"].take();
+        report
     };
     assert_eq!(solved(1), solved(3));
 }

@@ -106,6 +106,10 @@ impl<const N: usize> Depth<N> {
                 }
             }
             Op::If(_) | Op::Clause(_) => self.watched.extend(op.tested_bits()),
+            Op::Store(bit) => {
+                self.conditional(&[], Some(bit), [0; N]);
+                self.watched.clear();
+            }
             Op::EndIf | Op::While | Op::EndWhile => self.watched.clear(),
             _ => {}
         }

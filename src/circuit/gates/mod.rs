@@ -40,6 +40,9 @@ pub(crate) const MOST_WIRES: usize = 1 << 22;
 pub(crate) const OUTCOME_REGISTER: &str = "alqhd_outcome";
 pub(crate) const FALLBACK_REGISTER: &str = "alqhd_fallback";
 
+/// The name of the helper register that holds a program's variables, other than its own bits.
+pub(crate) const WORK_REGISTER: &str = "alqhd_work";
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct BitRegister {
     pub(crate) name: String,
@@ -61,19 +64,31 @@ impl Shape {
             .sum()
     }
 
-    /// The last registers, if a target added them for measurements of its own.
+    /// The last registers, if the reader or a target added them for its own use.
     fn helpers(&self) -> impl Iterator<Item = &BitRegister> {
-        let is_helper = |register: &&BitRegister| {
-            register.size == 1
-                && [OUTCOME_REGISTER, FALLBACK_REGISTER]
-                    .contains(&register.name.trim_end_matches('_'))
+        let is_helper = |register: &&BitRegister| match register.name.trim_end_matches('_') {
+            OUTCOME_REGISTER | FALLBACK_REGISTER => register.size == 1,
+            name => name == WORK_REGISTER,
         };
         self.registers.iter().rev().take_while(is_helper)
     }
 
     /// The bits that are the circuit's result: all but those of the helper registers.
     pub(crate) fn own_bits(&self) -> usize {
-        self.bits() - self.helpers().count()
+        self.bits()
+            - self
+                .helpers()
+                .map(|register| register.size as usize)
+                .sum::<usize>()
+    }
+
+    /// This name, with underscores added until no register has it.
+    pub(crate) fn unused_name(&self, name: &str) -> String {
+        let mut name = String::from(name);
+        while self.registers.iter().any(|register| register.name == name) {
+            name.push('_');
+        }
+        name
     }
 
     /// All the qubits but the last ones that a target added for fallbacks.
@@ -96,11 +111,6 @@ pub(crate) trait Sink {
 
     /// A file's gate on these qubits has been pushed, however many instructions it took.
     fn end_gate(&mut self, _qubits: &[Qubit]) {}
-
-    /// Whether it can take `Op::While`. Only a simulation can.
-    fn takes_loops(&self) -> bool {
-        false
-    }
 
     /// Whether it would rather have a set of parities than the gates that a source finds for them. Only a router would.
     fn takes_parities(&self) -> bool {
@@ -152,10 +162,6 @@ impl<S: Sink + ?Sized> Sink for &mut S {
     #[inline(always)]
     fn expect(&self, qubit: Qubit) {
         (**self).expect(qubit);
-    }
-
-    fn takes_loops(&self) -> bool {
-        (**self).takes_loops()
     }
 
     fn takes_parities(&self) -> bool {

@@ -173,8 +173,10 @@ pub(crate) enum Op {
         qubit: Qubit,
         last: bool,
     },
-    /// A part of the condition of the next `If` or `While`.
+    /// A part of the condition of the next `If`, `While` or `Store`.
     Clause(Clause),
+    /// The bit takes the value of the clauses before it. This never stands within an `If`.
+    Store(Bit),
     /// What follows, up to `EndIf`, runs only if the condition holds, and any clauses before it. These
     /// never nest, and a measurement inside is their last instruction.
     If(Condition),
@@ -193,6 +195,33 @@ impl Op {
     pub(crate) fn generic_rotation(self) -> Option<(Qubit, f64)> {
         match self {
             Self::Rz(qubit, angle) if eighth_turns(angle).is_none() => Some((qubit, angle)),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a part of a condition, a loop or an assignment, none of which has a qubit.
+    #[inline(always)]
+    pub(crate) fn is_classical(self) -> bool {
+        matches!(
+            self,
+            Self::Clause(_)
+                | Self::Store(_)
+                | Self::If(_)
+                | Self::EndIf
+                | Self::While
+                | Self::EndWhile
+        )
+    }
+
+    /// Whether it is the start or the end of a loop, which no gate may cross.
+    #[inline(always)]
+    pub(crate) fn bounds_a_loop(self) -> bool {
+        matches!(self, Self::While | Self::EndWhile)
+    }
+
+    pub(crate) fn written_bit(self) -> Option<Bit> {
+        match self {
+            Self::Measure(_, bit) | Self::Store(bit) => Some(bit),
             _ => None,
         }
     }
@@ -232,6 +261,7 @@ impl Op {
                 last,
             },
             Self::Clause(_)
+            | Self::Store(_)
             | Self::While
             | Self::EndWhile
             | Self::If(_)

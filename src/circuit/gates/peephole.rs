@@ -129,16 +129,12 @@ impl<S: Sink> Sink for Peephole<S> {
                     self.append(op);
                 }
             }
-            Op::Clause(_) | Op::If(_) | Op::EndIf | Op::While | Op::EndWhile | Op::Checkpoint => {
+            _ if op.is_classical() || op == Op::Checkpoint => {
                 self.release(0);
                 self.next.push(op);
             }
             _ => self.append(op),
         }
-    }
-
-    fn takes_loops(&self) -> bool {
-        self.next.takes_loops()
     }
 
     fn status(&mut self) -> Result<()> {

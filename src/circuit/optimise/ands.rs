@@ -86,6 +86,8 @@ impl Sink for AndFinder<'_> {
     fn push(&mut self, mut op: Op) {
         match op {
             Op::If(_) | Op::EndIf => self.is_conditional = op != Op::EndIf,
+            // A loop's body meets other values in each round.
+            Op::While | Op::EndWhile => self.values.fill_with(|| self.random.random()),
             Op::Checkpoint if !self.is_conditional => self.note_the_ancillas(),
             Op::Rz(..) | Op::Cz(..) | Op::Measure(..) | Op::Barrier { .. } => {}
             Op::Gate(gate, _) if gate.phase().is_some() => {}

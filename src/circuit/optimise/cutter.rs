@@ -74,9 +74,9 @@ impl Sink for Cutter<'_> {
         }
         self.weight += weight(op);
         self.is_inside =
-            matches!(op, Op::Clause(_) | Op::If(_)) || (self.is_inside && op != Op::EndIf);
+            matches!(op, Op::Clause(_) | Op::If(_)) || (self.is_inside && !op.is_classical());
         let may_cut = !self.is_inside && !matches!(op, Op::Barrier { last: false, .. });
-        if may_cut && (self.weight > STRETCH || op == Op::Checkpoint) {
+        if may_cut && (self.weight > STRETCH || op == Op::Checkpoint || op.bounds_a_loop()) {
             self.weight = 0;
             if self.stretches.len() >= Self::MOST_AT_ONCE {
                 self.release();

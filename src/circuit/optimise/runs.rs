@@ -92,6 +92,9 @@ pub(super) fn for_each_run(
     };
     for (place, (op, is_free)) in marked(ops).enumerate() {
         match single_qubit(op) {
+            None if op.bounds_a_loop() => (0..)
+                .zip(&mut open)
+                .for_each(|(index, run)| close(run, Qubit(index), None)),
             Some(qubit) if is_free && belongs(op) => open[qubit.index()].1.push(place),
             _ => op.for_each_qubit(|qubit| {
                 close(

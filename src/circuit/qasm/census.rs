@@ -2,9 +2,7 @@
 //! its T gates and rotations as they stand once every gate is expanded.
 
 use super::gates::{GateId, Gates};
-use crate::circuit::gates::{
-    Bit, Clause, Depth, NearMisses, Op, Qubit, Sink, Tally, expand_toffoli,
-};
+use crate::circuit::gates::{Bit, Depth, NearMisses, Op, Qubit, Sink, Tally, expand_toffoli};
 use crate::support::angle::eighth_turns;
 use crate::support::error::Error;
 use indexmap::{IndexMap, IndexSet};
@@ -18,7 +16,23 @@ pub(super) enum Instruction {
     Gate(GateId),
 }
 
-const OTHER_NAMES: [&str; 5] = ["measure", "reset", "barrier", "if_else", "delay"];
+/// A statement that a measurement decides, and that holds other instructions.
+#[derive(Clone, Copy)]
+pub(super) enum Construct {
+    If = 4,
+    Switch,
+    While,
+}
+
+const OTHER_NAMES: [&str; 7] = [
+    "measure",
+    "reset",
+    "barrier",
+    "delay",
+    "if_else",
+    "switch_case",
+    "while_loop",
+];
 
 /// Qiskit's names of the standard gates, where they differ.
 const RENAMED: [(&str, &str); 8] = [
@@ -50,7 +64,7 @@ pub(crate) struct Census {
     /// The first statements, as many as `most_kept`.
     pub(crate) statements: Vec<Statement>,
     most_kept: usize,
-    /// The count of each instruction by name, the commonest first. Each `if` counts as one `if_else`.
+    /// The count of each instruction by name, the commonest first. Each `if`, `switch` or `while` counts as one.
     pub(crate) gates: IndexMap<String, u64>,
     /// What stands inside those.
     pub(crate) conditional: IndexMap<String, u64>,
@@ -63,6 +77,10 @@ pub(crate) struct Census {
     /// The counts outside an `if` and inside one, for the other instructions and then for each gate.
     counts: Vec<[u64; 2]>,
     in_branch: bool,
+    /// How many run-time loops are open.
+    loops: usize,
+    /// The bits of the clauses that have not yet been used.
+    tested_bits: Vec<usize>,
     branch_qubits: IndexSet<Qubit>,
     branch_bits: IndexSet<usize>,
     depth: Depth,
@@ -114,7 +132,7 @@ impl Census {
             Instruction::Measure => 0,
             Instruction::Reset => 1,
             Instruction::Barrier => 2,
-            Instruction::Delay => 4,
+            Instruction::Delay => 3,
             Instruction::Gate(_) if qubits.is_empty() => return,
             Instruction::Gate(gate) => {
                 self.by_width[qubits.len().min(3) - 1] += 1;
@@ -146,27 +164,40 @@ impl Census {
         }
     }
 
-    /// A whole `if` is one instruction on all of its wires.
-    pub(super) fn end_branch(&mut self, clauses: &[Clause]) {
-        self.count(3, false);
-        self.note_tests(clauses);
-        let qubits: Vec<_> = self.branch_qubits.drain(..).collect();
-        self.depth
-            .place(&qubits, self.branch_bits.iter().copied(), [1]);
-        self.branch_bits.clear();
+    /// A whole construct is one instruction on all of its wires.
+    pub(super) fn end_construct(&mut self, construct: Construct, is_nested: bool) {
+        self.count(construct as usize, is_nested);
+        if !is_nested {
+            let qubits: Vec<_> = self.branch_qubits.drain(..).collect();
+            self.depth
+                .place(&qubits, self.branch_bits.iter().copied(), [1]);
+            self.branch_bits.clear();
+        }
     }
 
-    pub(super) fn end_nested_branch(&mut self, clauses: &[Clause]) {
-        self.count(3, true);
-        self.note_tests(clauses);
+    pub(super) fn note_bits(&mut self, bits: impl Iterator<Item = Bit>) {
+        self.branch_bits.extend(bits.map(|bit| bit.0 as usize));
     }
 
-    fn note_tests(&mut self, clauses: &[Clause]) {
-        self.branch_bits.extend(
-            clauses
-                .iter()
-                .flat_map(|&clause| Op::Clause(clause).tested_bits()),
-        );
+    #[cold]
+    fn follow_classical(&mut self, op: Op) {
+        self.tested_bits.extend(op.tested_bits());
+        match op {
+            Op::Clause(_) => return,
+            // An assignment adds no depth, but what reads its bit waits for what it read.
+            Op::Store(bit) => {
+                self.tested_bits.push(bit.0 as usize);
+                if self.branch_qubits.is_empty() {
+                    self.depth.place(&[], self.tested_bits.iter().copied(), [0]);
+                    return self.tested_bits.clear();
+                }
+            }
+            Op::While => self.loops += 1,
+            Op::EndWhile => self.loops -= 1,
+            _ => {}
+        }
+        self.in_branch = matches!(op, Op::If(_)) || self.loops > 0;
+        self.branch_bits.extend(self.tested_bits.drain(..));
     }
 
     pub(super) fn name_gates(&mut self, gates: &Gates) {
@@ -198,8 +229,8 @@ impl Census {
 
 impl Sink for Census {
     fn push(&mut self, op: Op) {
-        if matches!(op, Op::If(_) | Op::EndIf) {
-            self.in_branch = op != Op::EndIf;
+        if op.is_classical() {
+            self.follow_classical(op);
         }
         self.expanded.push(op);
         self.near_misses.push(op);

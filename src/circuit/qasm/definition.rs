@@ -1,9 +1,11 @@
 //! Reads `gate` and `opaque` declarations, and modifiers. Limits are checked here, before anything is expanded.
 
-use super::expression::{AngleExpression, Purpose, Scope};
-use super::gates::{Body, Call, Definition, GateId};
+use super::angle::Number;
+use super::expression::Purpose;
+use super::gates::{Body, Call, Callee, Definition, GateId};
 use super::lexer::Token;
 use super::modifier::{LARGEST_MODIFIED, MOST_CONTROLS, Modifiers};
+use super::names::Action;
 use super::reader::Reader;
 use crate::support::error::Result;
 
@@ -52,14 +54,17 @@ impl Reader<'_> {
             size: 1,
             depth: 0,
             opaque: !has_body,
+            resets: false,
             standard: self.in_library,
         };
         if has_body {
             self.lexer.expect(b'{')?;
             let mut calls = Vec::new();
+            (self.parameters, self.is_in_a_gate) = (parameters, true);
             while !self.lexer.take(b'}')? {
-                self.calls_in(&mut gate, &parameters, &qubits, &mut calls)?;
+                self.calls_in(&mut gate, &qubits, &mut calls)?;
             }
+            (self.parameters, self.is_in_a_gate) = (Vec::new(), false);
             gate.body = Body::Calls(calls);
         } else {
             // Qiskit writes a delay as an opaque gate.
@@ -112,25 +117,19 @@ impl Reader<'_> {
     fn calls_in(
         &mut self,
         owner: &mut Definition,
-        parameters: &[String],
         qubits: &[String],
         calls: &mut Vec<Call>,
     ) -> Result<()> {
         if !self.lexer.is_word("for") {
-            calls.push(self.call_in(owner, parameters, qubits)?);
+            calls.push(self.call_in(owner, qubits)?);
             return Ok(());
         }
         self.unroll(MOST_HELD as u64 / 8, &mut |reader| {
-            reader.block_of(&mut |reader| reader.calls_in(owner, parameters, qubits, calls))
+            reader.block_of(&mut |reader| reader.calls_in(owner, qubits, calls))
         })
     }
 
-    fn call_in(
-        &mut self,
-        owner: &mut Definition,
-        parameters: &[String],
-        qubits: &[String],
-    ) -> Result<Call> {
+    fn call_in(&mut self, owner: &mut Definition, qubits: &[String]) -> Result<Call> {
         if self.lexer.is_word(&owner.name) {
             return Err(self.lexer.error(format!(
                 "the gate `{}` is recursive: it uses itself",
@@ -138,15 +137,20 @@ impl Reader<'_> {
             )));
         }
         let mut call = Call {
-            gate: None,
+            callee: Callee::Barrier,
             arguments: Vec::new(),
             qubits: Vec::new(),
         };
-        if self.lexer.is_word("barrier") {
-            self.lexer.advance()?;
-        } else {
-            call.gate = Some(self.gate_name(parameters)?);
-            self.each_argument(parameters, |argument| call.arguments.push(argument))?;
+        // Qiskit writes its `initialize` as a gate that resets.
+        if self.lexer.take_word("reset")? {
+            (call.callee, owner.resets) = (Callee::Reset, true);
+        } else if !self.lexer.take_word("barrier")? {
+            call.callee = Callee::Gate(self.gate_name()?);
+            self.each_argument(&mut |reader| {
+                reader
+                    .number(Purpose::Real)
+                    .map(|argument| call.arguments.push(argument))
+            })?;
         }
         if self.lexer.token != Token::Sign(b';') {
             for name in self.names()? {
@@ -166,20 +170,16 @@ impl Reader<'_> {
         }
         self.lexer.expect(b';')?;
 
-        let steps = call.qubits.len()
-            + call
-                .arguments
-                .iter()
-                .map(AngleExpression::len)
-                .sum::<usize>();
+        let steps = call.qubits.len() + call.arguments.iter().map(Number::len).sum::<usize>();
         self.hold(2 + steps)?;
         owner.size += steps as u64;
-        if let Some(gate) = call.gate {
+        if let Callee::Gate(gate) = call.callee {
             self.check_arity(gate, call.arguments.len(), call.qubits.len())?;
             let inner = &self.gates.all[gate.0];
             owner.size = owner.size.saturating_add(inner.size);
             owner.depth = owner.depth.max(inner.depth + 1);
             owner.opaque |= inner.opaque;
+            owner.resets |= inner.resets;
         }
         if owner.depth > DEEPEST_DEFINITION {
             return Err(self.lexer.error_behind(format!(
@@ -198,21 +198,21 @@ impl Reader<'_> {
 
     /// Reads a gate's name, with any modifiers before it.
     #[inline]
-    pub(super) fn gate_name(&mut self, parameters: &[String]) -> Result<GateId> {
+    pub(super) fn gate_name(&mut self) -> Result<GateId> {
         match self.gates.find(self.lexer.text()) {
             Some(gate) => self.lexer.advance().map(|()| gate),
-            None => self.rare_gate_name(parameters),
+            None => self.rare_gate_name(),
         }
     }
 
     #[cold]
-    fn rare_gate_name(&mut self, parameters: &[String]) -> Result<GateId> {
+    fn rare_gate_name(&mut self) -> Result<GateId> {
         let mut modifiers = Modifiers::default();
         let mut label = String::new();
         while self.gates.find(self.lexer.text()).is_none()
             && MODIFIERS.iter().any(|word| self.lexer.is_word(word))
         {
-            label += &self.modifier(parameters, &mut modifiers)?;
+            label += &self.modifier(&mut modifiers)?;
         }
         if self.gates.find(self.lexer.text()).is_none() {
             self.assume_library()?;
@@ -230,27 +230,16 @@ impl Reader<'_> {
     }
 
     /// Reads one, and returns its part of the gate's name.
-    fn modifier(&mut self, parameters: &[String], modifiers: &mut Modifiers) -> Result<String> {
+    fn modifier(&mut self, modifiers: &mut Modifiers) -> Result<String> {
         let word = self.lexer.name()?;
         let mut argument = None;
         if word != "inv" && self.lexer.take(b'(')? {
-            let scope = Scope {
-                parameters,
-                constants: &self.constants,
-                arithmetic: self.arithmetic,
-                purpose: if word == "pow" {
-                    Purpose::Power
-                } else {
-                    Purpose::Integer
-                },
-            };
-            let value = AngleExpression::parse(&mut self.lexer, scope)?
-                .constant()
-                .filter(|value| value.is_finite());
-            let cause = format!(
-                "the argument of `{word}` must be a finite constant, and no parameter of a gate"
-            );
-            argument = Some(value.ok_or_else(|| self.lexer.error_behind(cause))?);
+            let number = self.number(if word == "pow" {
+                Purpose::Power
+            } else {
+                Purpose::Integer
+            })?;
+            argument = Some(self.known_number(&number)?);
             self.lexer.expect(b')')?;
         }
         self.lexer.expect(b'@')?;
@@ -294,6 +283,12 @@ impl Reader<'_> {
         if let Some(known) = self.gates.find(name.as_bytes()).filter(is_current) {
             return Ok(known);
         }
+        if inner.resets {
+            return Err(self.lexer.error_behind(format!(
+                "`{}` resets a qubit, so it cannot take a modifier",
+                inner.name
+            )));
+        }
         if inner.size > LARGEST_MODIFIED || inner.depth >= DEEPEST_DEFINITION {
             let cause = format!(
                 "under a modifier, `{}` expands past the limit of {LARGEST_MODIFIED} steps",
@@ -308,6 +303,7 @@ impl Reader<'_> {
             size: modifiers.size(inner.size, inner.qubits),
             depth: inner.depth + 1,
             opaque: inner.opaque,
+            resets: false,
             standard: false,
             body: Body::Modified(modifiers, gate),
         };
@@ -318,40 +314,25 @@ impl Reader<'_> {
 
     #[cold]
     fn unknown_statement(&self) -> crate::support::error::Error {
-        const UNSUPPORTED: &str =
-            "array break cal complex continue def defcal defcalgrammar end extern return switch";
-        let name = self.lexer.string();
-        match self.lexer.token {
-            Token::Name if UNSUPPORTED.split_whitespace().any(|word| word == name) => self
-                .lexer
-                .error(format!("the OpenQASM 3 construct `{name}` is not supported; inline or unroll it before export")),
-            Token::Name if self.constants.contains_key(self.lexer.text()) || self.registers.contains_key(self.lexer.text()) => self
-                .lexer
-                .error(format!("classical assignment to `{name}` is not supported, except of a measurement")),
-            Token::Name => self.lexer.error(format!("unknown gate `{name}`; define it before it is used")),
-            _ => self.lexer.unexpected("a statement"),
-        }
+        let name = crate::support::error::excerpt(&self.lexer.string());
+        self.lexer.error(match &*name {
+            _ if self.lexer.token != Token::Name => return self.lexer.unexpected("a statement"),
+            "extern" => "`extern` is not supported, since its function is outside the file; write it as a `def`".into(),
+            "cal" | "defcal" | "defcalgrammar" => format!("`{name}` is not supported, since pulses are not modelled"),
+            "complex" => "the type `complex` is not supported".into(),
+            _ => format!("unknown gate `{name}`; define it before it is used"),
+        })
     }
 
-    /// The bracketed expressions after a gate's name, if there are any.
+    /// Reads each of the bracketed arguments after a gate's name, if there are any.
     #[inline]
-    pub(super) fn each_argument(
-        &mut self,
-        parameters: &[String],
-        mut take: impl FnMut(AngleExpression),
-    ) -> Result<()> {
+    pub(super) fn each_argument(&mut self, read: Action<Self>) -> Result<()> {
         if !self.lexer.take(b'(')? || self.lexer.take(b')')? {
             return Ok(());
         }
         for count in 0.. {
             self.check_argument_count(count)?;
-            let scope = Scope {
-                parameters,
-                constants: &self.constants,
-                arithmetic: self.arithmetic,
-                purpose: Purpose::Real,
-            };
-            take(AngleExpression::parse(&mut self.lexer, scope)?);
+            read(self)?;
             if !self.lexer.take(b',')? {
                 break;
             }

@@ -1,13 +1,15 @@
-//! Real expressions, compiled to postfix and evaluated in double precision.
+//! Reads expressions by precedence climbing, and evaluates each part as soon as it has been read.
 
 use super::Version;
-use super::lexer::{Lexer, Token};
-use super::number::{Constant, NumberType};
-use crate::support::angle::{eighth_turns, snap_to_eighth_turn};
-use crate::support::context::warn;
-use crate::support::error::{Error, Result};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use super::angle::Number;
+use super::classical::{Operator, Truth, Value, Word};
+use super::file::QasmFile;
+use super::lexer::Token;
+use super::names::Named;
+use super::number::{LARGEST_INTEGER, NumberType};
+use super::reader::{Audience, Reader};
+use crate::circuit::gates::Tally;
+use crate::support::error::{Error, Result, excerpt};
 use std::f64::consts::{E, PI, TAU};
 
 const DEEPEST_NESTING: usize = 200;
@@ -16,41 +18,19 @@ const MOST_STEPS: usize = 100_000;
 /// `qasm/ionq.inc` spells 2 pi as fractions that end with this one.
 const LAST_FRACTION_OF_TAU: u64 = 104_428_934;
 
-#[derive(Debug, Clone, Copy)]
-enum StackStep {
-    Number(f64),
-    Parameter(usize),
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
-    Cast(NumberType),
-}
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct AngleExpression {
-    steps: SmallVec<[StackStep; 4]>,
-    mentions_pi: bool,
-}
-
-pub(super) type Constants = FxHashMap<Box<[u8]>, Constant>;
-
-/// What an expression's names and signs mean.
-#[derive(Clone, Copy)]
-pub(super) struct Scope<'a> {
-    pub(super) parameters: &'a [String],
-    pub(super) constants: &'a Constants,
-    pub(super) arithmetic: Version,
-    pub(super) purpose: Purpose,
-}
-
 /// What an expression's value is for, which decides what a division of integers may mean.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     /// A whole number is wanted, so such a division is meant to round.
     Integer,
-    /// A rounding division is then likely a slip. Of two literals it is refused, and otherwise it gets a warning.
+    /// A condition, or an assignment of a whole number. It rounds too, and `^` is XOR even in OpenQASM 2, as pytket writes it.
+    Logic,
+    /// A real number is wanted, so a rounding division is likely a slip. Of two literals it is refused, and otherwise it gets a warning.
     Real,
     /// The argument of `pow`, in which two literals divide exactly, since the specification itself writes `pow(1/2)`.
     Power,
+    /// The argument of a real function. Two literals divide exactly with a warning, since the specification writes `arccos(3/5)`.
+    Argument,
 }
 
 impl Purpose {
@@ -61,73 +41,22 @@ impl Purpose {
             Self::Real
         }
     }
-}
 
-impl AngleExpression {
-    pub(super) fn parse(lexer: &mut Lexer, scope: Scope) -> Result<Self> {
-        let mut parser = Parser {
-            lexer,
-            scope,
-            depth: 0,
-            expression: Self::default(),
-        };
-        parser.sum()?;
-        Ok(parser.expression)
-    }
-
-    /// The expression's value, unless it depends on a gate's parameter.
-    pub(super) fn constant(&self) -> Option<f64> {
-        let is_open = self
-            .steps
-            .iter()
-            .any(|step| matches!(step, StackStep::Parameter(_)));
-        (!is_open).then(|| self.value(&[]))
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.steps.len()
-    }
-
-    pub(super) fn value(&self, parameters: &[f64]) -> f64 {
-        let mut below = SmallVec::<[f64; 8]>::new();
-        let mut top = 0.0;
-        for &step in &self.steps {
-            match step {
-                StackStep::Number(value) => below.push(std::mem::replace(&mut top, value)),
-                StackStep::Parameter(index) => {
-                    below.push(std::mem::replace(&mut top, parameters[index]))
-                }
-                StackStep::Unary(function) => top = function(top),
-                StackStep::Cast(kind) => top = kind.cast(top),
-                StackStep::Binary(operation) => {
-                    top = operation(below.pop().unwrap_or(f64::NAN), top)
-                }
-            }
-        }
-        if self.mentions_pi {
-            snap_to_eighth_turn(top)
-        } else {
-            top
-        }
+    pub(super) fn is_integer(self) -> bool {
+        matches!(self, Self::Integer | Self::Logic)
     }
 }
 
 /// The value of a whole text such as `pi/128`, or the cause of its error.
 pub(crate) fn evaluate(text: &str) -> Result<f64, String> {
     let value = || {
-        let mut lexer = Lexer::new("", text.as_bytes())?;
-        let constants = Constants::default();
-        let scope = Scope {
-            parameters: &[],
-            constants: &constants,
-            arithmetic: Version::Two,
-            purpose: Purpose::Real,
-        };
-        let expression = AngleExpression::parse(&mut lexer, scope)?;
-        match lexer.token {
-            Token::End => Ok(expression.value(&[])),
-            Token::Sign(b',') => Err(lexer.error("write a decimal point, not a comma")),
-            _ => Err(lexer.unexpected("an operator")),
+        let (file, mut sink) = (QasmFile::in_memory("", text.as_bytes()), Tally::default());
+        let mut reader = Reader::new(&file, Audience::Sink(&mut sink))?;
+        (reader.version, reader.arithmetic) = (Version::Two, Version::Two);
+        match (reader.expression(Purpose::Real)?, reader.lexer.token) {
+            (Value::Number(number), Token::End) => Ok(number.value()),
+            (_, Token::Sign(b',')) => Err(reader.lexer.error("write a decimal point, not a comma")),
+            _ => Err(reader.lexer.unexpected("an operator")),
         }
     };
     match value() {
@@ -139,331 +68,319 @@ pub(crate) fn evaluate(text: &str) -> Result<f64, String> {
     }
 }
 
-/// What is known of a part of an expression once it has been read.
-#[derive(Clone, Copy)]
-struct Operand {
-    kind: NumberType,
-    /// NaN if it depends on a gate's parameter.
-    value: f64,
-    /// Whether it is made of integer literals alone.
-    is_literal: bool,
+fn real_function(name: &[u8]) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        b"sin" => f64::sin,
+        b"cos" => f64::cos,
+        b"tan" => f64::tan,
+        b"asin" | b"arcsin" => f64::asin,
+        b"acos" | b"arccos" => f64::acos,
+        b"atan" | b"arctan" => f64::atan,
+        b"exp" => f64::exp,
+        b"ln" | b"log" => f64::ln,
+        b"floor" => f64::floor,
+        b"ceiling" => f64::ceil,
+        b"sqrt" => f64::sqrt,
+        _ => return None,
+    })
 }
 
-impl Operand {
-    fn of(kind: NumberType, value: f64) -> Self {
-        Self {
-            kind,
-            value,
-            is_literal: false,
-        }
-    }
+fn built_in_constant(name: &[u8]) -> Option<Number> {
+    Some(match std::str::from_utf8(name).ok()? {
+        "pi" | "π" => Number::stored(NumberType::REAL, PI),
+        "tau" | "τ" => Number::stored(NumberType::REAL, TAU),
+        "euler" | "ℇ" => Number::of(NumberType::REAL, E),
+        "true" => Number::of(NumberType::Bool, 1.0),
+        "false" => Number::of(NumberType::Bool, 0.0),
+        _ => return None,
+    })
 }
 
-struct Parser<'p, 'a> {
-    lexer: &'p mut Lexer<'a>,
-    scope: Scope<'p>,
-    depth: usize,
-    expression: AngleExpression,
-}
-
-impl Parser<'_, '_> {
-    fn emit(&mut self, step: StackStep) {
-        self.expression.steps.push(step);
-    }
-
-    /// The result is an integer if both operands are and it is whole, and otherwise a real number.
-    fn combine(
+impl Reader<'_> {
+    pub(super) fn for_purpose<T>(
         &mut self,
-        operation: fn(f64, f64) -> f64,
-        left: Operand,
-        right: Operand,
-    ) -> Operand {
-        self.emit(StackStep::Binary(operation));
-        let value = operation(left.value, right.value);
-        let is_integer = left.kind.is_integer()
-            && right.kind.is_integer()
-            && (value.is_nan() || value.fract() == 0.0);
-        Operand {
-            kind: if is_integer {
-                NumberType::INTEGER
-            } else {
-                NumberType::REAL
-            },
-            value,
-            is_literal: left.is_literal && right.is_literal,
+        purpose: Purpose,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = std::mem::replace(&mut self.purpose, purpose);
+        let result = work(self);
+        self.purpose = outer;
+        result
+    }
+
+    pub(super) fn expression(&mut self, purpose: Purpose) -> Result<Value> {
+        self.for_purpose(purpose, |reader| reader.operations_above(0))
+    }
+
+    /// Reads an expression that no measurement decides.
+    pub(super) fn number(&mut self, purpose: Purpose) -> Result<Number> {
+        let value = self.expression(purpose)?;
+        if let Value::Number(number) = value {
+            return Ok(number);
+        }
+        let is_known = !matches!(value, Value::Cases(_)) && self.word(&value)?.known().is_some();
+        match is_known {
+            true => Ok(self.cases(&value)?.remove(0).then),
+            false => Err(self.lexer.error_behind(
+                "this value depends on a measurement, but it must be known before the circuit runs",
+            )),
         }
     }
 
-    fn convert(&mut self, kind: NumberType, operand: Operand) -> Operand {
-        self.emit(StackStep::Cast(kind));
-        Operand::of(kind, kind.cast(operand.value))
-    }
-
-    fn sum(&mut self) -> Result<Operand> {
-        let mut left = self.product()?;
-        while let Token::Sign(sign @ (b'+' | b'-')) = self.lexer.token {
-            self.lexer.advance()?;
-            let right = self.product()?;
-            let operation: fn(f64, f64) -> f64 = if sign == b'+' {
-                |a, b| a + b
-            } else {
-                |a, b| a - b
-            };
-            let result = self.combine(operation, left, right);
-            left = match (left.kind, right.kind) {
-                (NumberType::Angle(Some(one)), NumberType::Angle(Some(other))) => {
-                    self.convert(NumberType::Angle(Some(one.max(other))), result)
-                }
-                _ => result,
-            };
+    pub(super) fn known_number(&self, number: &Number) -> Result<f64> {
+        match number.value() {
+            value if value.is_finite() => Ok(value),
+            _ if number.is_constant() => Err(self.lexer.error_behind("a number is not finite")),
+            _ => Err(self
+                .lexer
+                .error_behind("this value must be a constant, and no parameter of a gate")),
         }
-        Ok(left)
     }
 
-    fn product(&mut self) -> Result<Operand> {
+    pub(super) fn whole_number(&self, value: f64) -> Result<i64> {
+        if value.abs() > LARGEST_INTEGER {
+            return Err(self
+                .lexer
+                .error_behind("a whole number is over the limit of 2^53"));
+        }
+        match value.fract() == 0.0 {
+            true => Ok(value as i64),
+            false => Err(self
+                .lexer
+                .error_behind(format!("expected a whole number, found {value}"))),
+        }
+    }
+
+    pub(super) fn integer(&mut self) -> Result<i64> {
+        let number = self.number(Purpose::Integer)?;
+        self.whole_number(self.known_number(&number)?)
+    }
+
+    fn operator(&self) -> Option<Operator> {
+        match Operator::of(self.lexer.token)? {
+            Operator::BitXor
+                if self.arithmetic == Version::Two && self.purpose != Purpose::Logic =>
+            {
+                Some(Operator::Power)
+            }
+            operator => Some(operator),
+        }
+    }
+
+    /// Reads operands for as long as the operators between them bind more tightly than this.
+    fn operations_above(&mut self, precedence: u8) -> Result<Value> {
         let mut left = self.signed()?;
-        while let Token::Sign(sign @ (b'*' | b'/' | b'%')) = self.lexer.token {
+        while let Some(operator) = self.operator().filter(|own| own.precedence() > precedence) {
             self.lexer.advance()?;
-            let right = self.signed()?;
-            left = match sign {
-                b'*' => {
-                    let result = self.combine(|a, b| a * b, left, right);
-                    let is_multiple = |[angle, factor]: &[Operand; 2]| {
-                        angle.kind.angle_step().is_some() && factor.kind.is_integer()
-                    };
-                    let angle = [[left, right], [right, left]].into_iter().find(is_multiple);
-                    angle.map_or(result, |[angle, _]| self.convert(angle.kind, result))
-                }
-                b'%' => self.combine(|a, b| a % b, left, right),
-                _ => self.divide(left, right)?,
+            let right = match operator {
+                Operator::And | Operator::Or => self
+                    .right_of_logic(operator, &mut left)?
+                    .unwrap_or(Truth::FALSE.into()),
+                _ => self.operations_above(operator.precedence())?,
             };
+            left = self.operate(operator, &left, &right)?;
+            if matches!(&left, Value::Number(number) if number.len() > MOST_STEPS) {
+                return Err(self.too_large());
+            }
         }
         Ok(left)
     }
 
-    /// OpenQASM 3 divides integers, and the steps of angles that have a width, with no fraction.
-    fn divide(&mut self, left: Operand, right: Operand) -> Result<Operand> {
-        let Scope {
-            arithmetic,
-            purpose,
-            ..
-        } = self.scope;
-        let exact = self.combine(|a, b| a / b, left, right);
-        if let Some(step) = left.kind.angle_step() {
-            // Whole numbers of steps come out of doubles a little short at times.
-            let (whole_part, kind): (fn(f64) -> f64, _) =
-                (|ratio| (ratio * (1.0 + 1e-15)).trunc(), left.kind);
-            if right.kind.angle_step().is_some() {
-                self.emit(StackStep::Unary(whole_part));
-                return Ok(Operand::of(NumberType::INTEGER, whole_part(exact.value)));
-            }
-            if right.kind.is_integer() {
-                let in_steps = [
-                    StackStep::Number(step),
-                    StackStep::Binary(|a, b| a / b),
-                    StackStep::Unary(whole_part),
-                ];
-                let in_radians = [StackStep::Number(step), StackStep::Binary(|a, b| a * b)];
-                self.expression
-                    .steps
-                    .extend(in_steps.into_iter().chain(in_radians));
-                return Ok(self.convert(
-                    kind,
-                    Operand::of(kind, whole_part(exact.value / step) * step),
-                ));
-            }
+    /// The right side of `&&` or `||` is evaluated only where the left side does not decide.
+    fn right_of_logic(&mut self, operator: Operator, left: &mut Value) -> Result<Option<Value>> {
+        let truth = self.truth(left)?;
+        let is_needed = truth.clone().xor(Truth::Known(operator == Operator::Or));
+        *left = truth.into();
+        if is_needed != Truth::FALSE {
+            let mut right = None;
+            self.under(is_needed, &mut |reader| {
+                right = Some(reader.operations_above(operator.precedence())?);
+                Ok(())
+            })?;
+            return Ok(right);
         }
-        let has_remainder = left.kind.is_integer()
-            && right.kind.is_integer()
-            && exact.value.fract() != 0.0
-            && !exact.value.is_infinite();
-        match purpose {
-            _ if !has_remainder => return Ok(exact),
-            Purpose::Integer => {}
-            _ if arithmetic == Version::Two || (purpose == Purpose::Power && exact.is_literal) => return Ok(exact),
-            _ if exact.is_literal && exact.value.is_finite() => {
-                return Err(self.lexer.error_behind("OpenQASM 3 rounds a division of integers; write `1.0/2`, not `1/2`"));
+        let mut depth = 0;
+        loop {
+            match self.lexer.token {
+                Token::Sign(b'(' | b'[') => depth += 1,
+                Token::Sign(b')' | b']') if depth > 0 => depth -= 1,
+                Token::End => return Ok(None),
+                _ if depth > 0 => {}
+                Token::Sign(b')' | b']' | b'}' | b'{' | b',' | b';' | b':') | Token::Or => {
+                    return Ok(None);
+                }
+                _ => {}
             }
-            _ => warn(self.lexer.error_behind("OpenQASM 3 rounds this division of integers toward 0; for a fraction, divide by a number such as `2.0`").to_string()),
+            self.lexer.advance()?;
         }
-        Ok(self.convert(NumberType::INTEGER, exact))
+    }
+
+    fn too_large(&self) -> Error {
+        self.lexer.error(format!(
+            "an expression may nest {DEEPEST_NESTING} deep and have {MOST_STEPS} parts; this one is over the limit"
+        ))
     }
 
     /// Every level of nesting passes through here.
-    fn signed(&mut self) -> Result<Operand> {
-        self.depth += 1;
-        if self.depth > DEEPEST_NESTING || self.expression.len() > MOST_STEPS {
-            let cause = format!(
-                "an expression may nest {DEEPEST_NESTING} deep and have {MOST_STEPS} parts; this one is over the limit"
-            );
-            return Err(self.lexer.error(cause));
+    fn signed(&mut self) -> Result<Value> {
+        self.nesting += 1;
+        if self.nesting > DEEPEST_NESTING {
+            return Err(self.too_large());
         }
-        let value = if self.lexer.take(b'-')? {
-            let operand = self.signed()?;
-            self.emit(StackStep::Unary(|x| -x));
-            let negated = Operand {
-                value: -operand.value,
-                ..operand
-            };
-            operand
-                .kind
-                .angle_step()
-                .map_or(negated, |_| self.convert(operand.kind, negated))
-        } else if self.lexer.take(b'+')? {
-            self.signed()?
-        } else {
-            self.power()?
+        let value = match self.lexer.token {
+            Token::Sign(sign @ (b'-' | b'+' | b'!' | b'~')) => {
+                self.lexer.advance()?;
+                let operand = self.signed()?;
+                match sign {
+                    b'-' => self.negated(operand)?,
+                    b'!' => (!self.truth(&operand)?).into(),
+                    b'~' => self.complement(&operand)?,
+                    _ => operand,
+                }
+            }
+            _ => self.power()?,
         };
-        self.depth -= 1;
+        self.nesting -= 1;
         Ok(value)
     }
 
-    fn power(&mut self) -> Result<Operand> {
-        let base = self.atom()?;
-        match self.lexer.token {
-            Token::Sign(b'^') if self.scope.arithmetic == Version::Three => {
-                Err(self.lexer.error("`^` is XOR in OpenQASM 3; write `**`"))
-            }
-            Token::Sign(b'^') | Token::Power => {
-                self.lexer.advance()?;
-                let exponent = self.signed()?;
-                Ok(self.combine(f64::powf, base, exponent))
-            }
-            _ => Ok(base),
+    fn power(&mut self) -> Result<Value> {
+        let mut base = self.atom()?;
+        while self.lexer.take(b'[')? {
+            base = self.bits_of(base)?;
         }
+        if self.operator() != Some(Operator::Power) {
+            return Ok(base);
+        }
+        self.lexer.advance()?;
+        let exponent = self.signed()?;
+        self.operate(Operator::Power, &base, &exponent)
     }
 
-    fn bracketed(&mut self) -> Result<Operand> {
+    fn bracketed(&mut self, purpose: Purpose) -> Result<Value> {
         self.lexer.expect(b'(')?;
-        let value = self.sum()?;
+        let value = self.expression(purpose)?;
         self.lexer.expect(b')').map(|()| value)
     }
 
-    fn atom(&mut self) -> Result<Operand> {
-        let (step, kind) = match self.lexer.token {
-            Token::Real(value) => (StackStep::Number(value), NumberType::REAL),
+    fn atom(&mut self) -> Result<Value> {
+        let text = self.lexer.text();
+        let is_long =
+            self.purpose.is_integer() && text.len() > 15 && text.iter().all(u8::is_ascii_digit);
+        let value = match self.lexer.token {
+            Token::Integer(value)
+                if self.purpose.is_integer() && value as f64 >= LARGEST_INTEGER =>
+            {
+                Word::of_integer(value.into()).into()
+            }
             Token::Integer(value) => {
-                self.expression.mentions_pi |= value == LAST_FRACTION_OF_TAU;
-                (StackStep::Number(value as f64), NumberType::INTEGER)
+                let mut number = Number::of(NumberType::INTEGER, value as f64);
+                (number.is_literal, number.mentions_pi) = (true, value == LAST_FRACTION_OF_TAU);
+                Value::Number(number)
             }
-            Token::Sign(b'(') => return self.bracketed(),
-            Token::Name
-                if self
-                    .scope
-                    .parameters
-                    .iter()
-                    .any(|name| self.lexer.is_word(name)) =>
+            Token::Real(_) if is_long => Word::of_decimal(text).into(),
+            Token::Real(value) => Value::Number(Number::of(NumberType::REAL, value)),
+            Token::Quoted
+                if text.len() > 2
+                    && text[1..text.len() - 1]
+                        .iter()
+                        .all(|byte| b"01_".contains(byte)) =>
             {
-                (self.named()?, NumberType::REAL)
+                let digits = text.iter().rev().filter(|byte| b"01".contains(byte));
+                Word::of_bits(digits.map(|&digit| Truth::Known(digit == b'1')).collect()).into()
             }
-            Token::Name
-                if let Some(&Constant { value, kind }) =
-                    self.scope.constants.get(self.lexer.text()) =>
-            {
-                self.expression.mentions_pi |= eighth_turns(value).is_some() && !kind.is_integer();
-                (StackStep::Number(value), kind)
-            }
-            Token::Name if let Some(kind) = NumberType::named(self.lexer.text()) => {
-                return self.cast(kind);
-            }
-            Token::Name if matches!(self.lexer.text(), b"mod" | b"pow") => {
-                return self.of_two_arguments();
-            }
-            Token::Name => (self.named()?, NumberType::REAL),
+            Token::Sign(b'(') => return self.bracketed(self.purpose),
+            Token::Name => return self.named_value(),
             _ => return Err(self.lexer.unexpected("a number")),
         };
-        let is_literal = matches!(self.lexer.token, Token::Integer(_));
-        self.lexer.advance()?;
-        let value = match step {
-            StackStep::Number(value) => value,
-            StackStep::Unary(function) => function(self.bracketed()?.value),
-            _ => f64::NAN,
-        };
-        self.emit(step);
-        Ok(Operand {
-            kind,
-            value,
-            is_literal,
-        })
+        self.lexer.advance().map(|()| value)
     }
 
-    /// Reads a cast, such as `float[64](k)`.
-    fn cast(&mut self, kind: NumberType) -> Result<Operand> {
-        self.lexer.advance()?;
-        let mut width = None;
-        if self.lexer.take(b'[')? {
-            let length = self.expression.len();
-            let size = self.sum()?;
-            self.expression.steps.truncate(length);
-            width = Some(if size.kind.is_integer() {
-                size.value as u64
-            } else {
-                0
-            });
-            self.lexer.expect(b']')?;
+    fn named_value(&mut self) -> Result<Value> {
+        let name = self.lexer.text();
+        if let Some(index) = self
+            .parameters
+            .iter()
+            .position(|own| own.as_bytes() == name)
+        {
+            return self
+                .lexer
+                .advance()
+                .map(|()| Value::Number(Number::parameter(index)));
         }
-        let kind = kind
-            .sized(width)
-            .map_err(|cause| self.lexer.error_behind(cause))?;
-        let outer = self.scope.purpose;
-        self.scope.purpose = if kind.is_integer() {
-            Purpose::Integer
-        } else {
-            outer
-        };
-        let operand = self.bracketed()?;
-        self.scope.purpose = outer;
-        Ok(self.convert(kind, operand))
+        match self.names.find(name) {
+            Some(Named::Subroutine(subroutine)) => {
+                let returned = self.call(&subroutine.clone())?;
+                return returned
+                    .ok_or_else(|| self.lexer.error_behind("this subroutine returns no value"));
+            }
+            Some(Named::Variable(_)) => {
+                return self.place().and_then(|place| self.read_place(&place));
+            }
+            Some(Named::Wires(wires)) if !wires.quantum => {
+                return self.place().and_then(|place| self.read_place(&place));
+            }
+            _ => {}
+        }
+        if let Some(number) = built_in_constant(name) {
+            return self.lexer.advance().map(|()| Value::Number(number));
+        }
+        if let Some(function) = real_function(name) {
+            self.lexer.advance()?;
+            let purpose = if self.purpose == Purpose::Real {
+                Purpose::Argument
+            } else {
+                self.purpose
+            };
+            let argument = self.bracketed(purpose)?;
+            return self.case_by_case(&[&argument], &|_, numbers| {
+                Ok(Value::Number(numbers[0].clone().mapped(function)))
+            });
+        }
+        if NumberType::named(name).is_some() {
+            let kind = self.number_type()?;
+            let purpose = if kind.is_integer() && !self.purpose.is_integer() {
+                Purpose::Integer
+            } else {
+                self.purpose
+            };
+            let operand = self.bracketed(purpose)?;
+            return self.cast(kind, operand);
+        }
+        self.built_in_function()
     }
 
-    fn of_two_arguments(&mut self) -> Result<Operand> {
-        let operation: fn(f64, f64) -> f64 = if self.lexer.is_word("pow") {
-            f64::powf
-        } else {
-            |a, b| a % b
+    fn built_in_function(&mut self) -> Result<Value> {
+        let operator = match self.lexer.text() {
+            b"pow" => Operator::Power,
+            b"mod" => Operator::Remainder,
+            b"rotl" => Operator::RotateLeft,
+            b"rotr" => Operator::RotateRight,
+            b"sizeof" => return self.lexer.advance().and_then(|()| self.size_of()),
+            b"popcount" => {
+                self.lexer.advance()?;
+                let value = self.bracketed(Purpose::Logic)?;
+                let word = self.word(&value)?;
+                return self.count_of_ones(&word).map(Value::from);
+            }
+            b"measure" if self.version == Version::Three && !self.is_in_a_gate => {
+                self.lexer.advance()?;
+                let qubits = self.operand_cases(true)?;
+                return self.measured(qubits);
+            }
+            _ => {
+                return Err(self.lexer.error(format!(
+                    "`{}` is not a known constant, variable, function or parameter",
+                    excerpt(&self.lexer.string())
+                )));
+            }
         };
         self.lexer.advance()?;
         self.lexer.expect(b'(')?;
-        let left = self.sum()?;
+        let left = self.expression(self.purpose)?;
         self.lexer.expect(b',')?;
-        let right = self.sum()?;
+        let right = self.expression(self.purpose)?;
         self.lexer.expect(b')')?;
-        Ok(self.combine(operation, left, right))
-    }
-
-    fn named(&mut self) -> Result<StackStep> {
-        if let Some(index) = self
-            .scope
-            .parameters
-            .iter()
-            .position(|name| name.as_bytes() == self.lexer.text())
-        {
-            return Ok(StackStep::Parameter(index));
-        }
-        let name = self.lexer.string();
-        self.expression.mentions_pi |= matches!(&*name, "pi" | "π" | "tau" | "τ");
-        Ok(match &*name {
-            "pi" | "π" => StackStep::Number(PI),
-            "tau" | "τ" => StackStep::Number(TAU),
-            "euler" | "ℇ" => StackStep::Number(E),
-            "sin" => StackStep::Unary(f64::sin),
-            "cos" => StackStep::Unary(f64::cos),
-            "tan" => StackStep::Unary(f64::tan),
-            "asin" | "arcsin" => StackStep::Unary(f64::asin),
-            "acos" | "arccos" => StackStep::Unary(f64::acos),
-            "atan" | "arctan" => StackStep::Unary(f64::atan),
-            "exp" => StackStep::Unary(f64::exp),
-            "ln" | "log" => StackStep::Unary(f64::ln),
-            "true" => StackStep::Number(1.0),
-            "false" => StackStep::Number(0.0),
-            "floor" => StackStep::Unary(f64::floor),
-            "ceiling" => StackStep::Unary(f64::ceil),
-            "sqrt" => StackStep::Unary(f64::sqrt),
-            _ => {
-                return Err(self.lexer.error(format!(
-                    "`{name}` is not a known constant, function or parameter"
-                )));
-            }
-        })
+        self.operate(operator, &left, &right)
     }
 }

@@ -1,5 +1,6 @@
 //! An OpenQASM file that can be read any number of times, in bounded memory.
 
+use super::classical::WorkPlan;
 use super::lexer::Lexer;
 use crate::support::draft::Draft;
 use crate::support::error::Result;
@@ -10,7 +11,7 @@ use crate::support::text::{
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone)]
 enum Storage {
@@ -27,6 +28,9 @@ pub(crate) struct QasmFile {
     content: Storage,
     /// The values of its `input`s.
     pub(super) inputs: Vec<(String, f64)>,
+    /// Why a loop that repeats at run time cannot be taken, if the job at hand cannot take one.
+    pub(super) refusal_of_loops: Option<&'static str>,
+    pub(super) work_plan: Arc<OnceLock<Result<WorkPlan>>>,
 }
 
 impl QasmFile {
@@ -39,6 +43,8 @@ impl QasmFile {
             path: path.into(),
             content: Storage::OnDisk,
             inputs: Vec::new(),
+            refusal_of_loops: None,
+            work_plan: Arc::default(),
         };
         if is_standard_input(path) || !path.metadata().map_err(unreadable)?.is_file() {
             let mut copy = Draft::scratch()?;
@@ -68,13 +74,24 @@ impl QasmFile {
             path: name.into(),
             content: Storage::InMemory(bytes.into()),
             inputs: Vec::new(),
+            refusal_of_loops: None,
+            work_plan: Arc::default(),
         }
     }
 
     pub(crate) fn with_inputs(&self, inputs: Vec<(String, f64)>) -> Self {
         Self {
             inputs,
+            work_plan: Arc::default(),
             ..self.clone()
+        }
+    }
+
+    /// The same file, in which a `while` on a measurement is an error for this reason.
+    pub(crate) fn without_loops(self, reason: &'static str) -> Self {
+        Self {
+            refusal_of_loops: Some(reason),
+            ..self
         }
     }
 

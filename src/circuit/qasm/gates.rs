@@ -1,7 +1,7 @@
 //! The gates in scope, and their expansion into instructions.
 
 use super::Flaw;
-use super::expression::AngleExpression;
+use super::angle::Number;
 use super::modifier::Modifiers;
 use crate::circuit::gates::{Gate, Op, Qubit, Sink};
 use crate::support::angle::eighth_turns;
@@ -48,10 +48,17 @@ pub(super) enum Body {
     Modified(Modifiers, GateId),
 }
 
-/// A statement in a definition. One without a gate is a barrier.
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Gate(GateId),
+    Barrier,
+    Reset,
+}
+
+/// A statement in a definition.
 pub(super) struct Call {
-    pub(super) gate: Option<GateId>,
-    pub(super) arguments: Vec<AngleExpression>,
+    pub(super) callee: Callee,
+    pub(super) arguments: Vec<Number>,
     /// Places among the definition's qubits.
     pub(super) qubits: Vec<usize>,
 }
@@ -66,6 +73,8 @@ pub(super) struct Definition {
     pub(super) depth: usize,
     /// Whether it reaches a gate with no body.
     pub(super) opaque: bool,
+    /// Whether it reaches a reset.
+    pub(super) resets: bool,
     /// A file may define a standard gate again, but none of its own.
     pub(super) standard: bool,
 }
@@ -121,6 +130,7 @@ impl Gates {
             size: 1,
             depth: 0,
             opaque: false,
+            resets: false,
             standard: true,
         });
     }
@@ -147,6 +157,25 @@ impl Gates {
     #[inline]
     pub(super) fn find(&self, name: &[u8]) -> Option<GateId> {
         self.by_name.get(name).copied()
+    }
+
+    /// A subroutine may take a gate's name.
+    pub(super) fn hide(&mut self, name: &[u8]) {
+        self.by_name.remove(name);
+    }
+
+    /// Whether the gate by a sum of angles is the product of the gates by each.
+    pub(super) fn adds_its_angles(&self, gate: GateId) -> bool {
+        const ROTATIONS: &str = "gphase p phase u1 rx ry rz cp cphase cu1 crx cry crz rxx rzz";
+        match &self.all[gate.0] {
+            Definition {
+                body: Body::Modified(modifiers, inner),
+                ..
+            } => !modifiers.has_fraction() && self.adds_its_angles(*inner),
+            Definition { name, standard, .. } => {
+                *standard && ROTATIONS.split(' ').any(|own| own == name)
+            }
+        }
     }
 
     pub(super) fn expand(
@@ -197,11 +226,12 @@ impl Gates {
                     let values: SmallVec<[f64; 4]> = call
                         .arguments
                         .iter()
-                        .map(|argument| argument.value(angles))
+                        .map(|argument| argument.value_at(angles))
                         .collect();
-                    match call.gate {
-                        Some(inner) => self.expand(inner, &values, &own, phases, sink)?,
-                        None => push_barrier(&own, sink),
+                    match call.callee {
+                        Callee::Gate(inner) => self.expand(inner, &values, &own, phases, sink)?,
+                        Callee::Barrier => push_barrier(&own, sink),
+                        Callee::Reset => own.iter().for_each(|&qubit| sink.push(Op::Reset(qubit))),
                     }
                 }
             }

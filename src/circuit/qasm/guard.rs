@@ -142,7 +142,7 @@ impl Registers {
             .collect()
     }
 
-    fn expression(&self, clauses: &[Clause]) -> String {
+    pub(super) fn expression(&self, clauses: &[Clause]) -> String {
         let mut stack = Vec::<String>::new();
         for &clause in clauses {
             let mut pop = || stack.pop().unwrap_or_default();
@@ -231,14 +231,19 @@ pub(crate) struct Conditions {
     clauses: Vec<Clause>,
     /// The conditions seen so far, with their numbers left out, which no version minds.
     forms: FxHashSet<Vec<Clause>>,
+    has_assignments: bool,
+    pub(crate) has_loops: bool,
 }
 
 impl Conditions {
     pub(crate) fn need_version_three(&self, shape: &Shape) -> bool {
         let registers = Registers::safely_named(shape, "");
-        self.forms
-            .iter()
-            .any(|clauses| registers.guard(Version::Two, clauses).is_err())
+        self.has_assignments
+            || self.has_loops
+            || self
+                .forms
+                .iter()
+                .any(|clauses| registers.guard(Version::Two, clauses).is_err())
     }
 }
 
@@ -249,6 +254,11 @@ impl Sink for Conditions {
         match op {
             Op::Clause(Clause::Test(test)) => self.clauses.push(Clause::Test(form(test))),
             Op::Clause(clause) => self.clauses.push(clause),
+            Op::Store(_) | Op::While => {
+                self.clauses.clear();
+                self.has_loops |= op == Op::While;
+                self.has_assignments |= op != Op::While;
+            }
             Op::If(test) => {
                 _ = self
                     .forms

@@ -1,20 +1,26 @@
 //! OpenQASM 2 (arXiv:1707.03429) and 3: one streaming reader and one streaming writer.
 
-mod block;
+mod angle;
 mod branch;
 mod census;
+mod classical;
 mod definition;
 mod expression;
 mod file;
+mod flow;
 mod gates;
 mod guard;
 mod lexer;
+mod loops;
+mod measurement;
 mod modifier;
-mod nesting;
+mod names;
 mod number;
 mod operand;
+mod plain;
 mod reader;
 mod statement;
+mod subroutine;
 #[cfg(test)]
 mod tests;
 mod wires;

@@ -179,7 +179,7 @@ fn controlled_core(ops: &[Op], qubits: usize) -> Option<Matrix<2>> {
 }
 
 impl Modifiers {
-    fn has_fraction(&self) -> bool {
+    pub(super) fn has_fraction(&self) -> bool {
         self.powers.iter().any(|power| power.fract() != 0.0)
     }
 

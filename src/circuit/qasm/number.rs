@@ -1,6 +1,6 @@
 //! OpenQASM 3's numeric types, and the casts between them (the specification's "Types and Casting").
 //!
-//! Every value is held in a double. Arithmetic on integers is exact up to 2^53, and wraps to a width
+//! A known value is held in a double. Arithmetic on integers is exact up to 2^53, and wraps to a width
 //! only where a value is cast, declared or assigned.
 
 use crate::support::angle::snap_to_eighth_turn;
@@ -9,21 +9,19 @@ use std::f64::consts::TAU;
 /// A double holds whole numbers of up to this many bits.
 const EXACT_BITS: u32 = f64::MANTISSA_DIGITS;
 
+/// Doubles hold every whole number up to here.
+pub(super) const LARGEST_INTEGER: f64 = (1u64 << EXACT_BITS) as f64;
+
 /// A type that a number can be declared as, or cast to, with its width in bits if it has one.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum NumberType {
+pub(crate) enum NumberType {
     Int(Option<u32>),
     Uint(Option<u32>),
     Float(Option<u32>),
     Angle(Option<u32>),
+    /// One bit, or a register of them.
+    Bit(Option<u32>),
     Bool,
-}
-
-/// The value of a `const`, an `input` or a loop's variable.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Constant {
-    pub(super) value: f64,
-    pub(super) kind: NumberType,
 }
 
 impl NumberType {
@@ -36,6 +34,7 @@ impl NumberType {
             b"uint" => Some(Self::Uint(None)),
             b"float" => Some(Self::Float(None)),
             b"angle" => Some(Self::Angle(None)),
+            b"bit" => Some(Self::Bit(None)),
             b"bool" => Some(Self::Bool),
             _ => None,
         }
@@ -54,11 +53,37 @@ impl NumberType {
             (Self::Uint(_), _) => Ok(Self::Uint(bits)),
             (Self::Float(_), _) => Ok(Self::Float(bits)),
             (Self::Angle(_), _) => Ok(Self::Angle(bits)),
+            (Self::Bit(_), _) => Ok(Self::Bit(bits)),
         }
     }
 
     pub(super) fn is_integer(self) -> bool {
-        matches!(self, Self::Int(_) | Self::Uint(_) | Self::Bool)
+        matches!(
+            self,
+            Self::Int(_) | Self::Uint(_) | Self::Bit(_) | Self::Bool
+        )
+    }
+
+    /// Whether its values are patterns of bits.
+    pub(super) fn has_bits(self) -> bool {
+        self.is_integer() || self.angle_step().is_some()
+    }
+
+    /// A type that states no width has 64 bits, unless it is a single bit.
+    pub(super) fn width(self) -> u32 {
+        match self {
+            Self::Bool => 1,
+            Self::Bit(bits) => bits.unwrap_or(1),
+            Self::Int(bits) | Self::Uint(bits) | Self::Float(bits) | Self::Angle(bits) => {
+                bits.unwrap_or(64)
+            }
+        }
+    }
+
+    /// A negative number wraps round to a large one in a wide unsigned type, and a double cannot hold that.
+    pub(super) fn is_held_in_a_double(self, value: f64) -> bool {
+        !(matches!(self, Self::Uint(Some(bits)) | Self::Bit(Some(bits)) if bits > EXACT_BITS)
+            && value < 0.0)
     }
 
     /// The least step of an angle with a width, in radians. Such angles add and divide as whole numbers of steps.
@@ -86,6 +111,7 @@ impl NumberType {
             Self::Uint(Some(bits @ ..=EXACT_BITS)) => whole.rem_euclid(f64::from(bits).exp2()),
             Self::Uint(_) if whole < 0.0 => f64::NAN,
             Self::Int(_) | Self::Uint(_) => whole,
+            Self::Bit(_) => Self::Uint(Some(self.width())).cast(value),
             Self::Float(Some(32)) => f64::from(value as f32),
             Self::Float(_) => value,
             Self::Angle(_) => {
@@ -96,19 +122,6 @@ impl NumberType {
                 snap_to_eighth_turn(rounded)
             }
             Self::Bool => f64::from(value != 0.0),
-        }
-    }
-
-    /// The error is its cause.
-    pub(super) fn constant(self, value: f64) -> Result<Constant, String> {
-        match self.cast(value) {
-            cast if cast.is_finite() => Ok(Constant {
-                value: cast,
-                kind: self,
-            }),
-            _ => Err(format!(
-                "this type cannot hold {value}; give an unsigned integer a width of at most {EXACT_BITS} bits"
-            )),
         }
     }
 }

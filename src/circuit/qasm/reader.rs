@@ -2,20 +2,22 @@
 
 use super::Version;
 use super::census::{Census, Statement};
-use super::expression::Constants;
+use super::classical::{Work, WorkPlan};
+use super::expression::Purpose;
 use super::file::QasmFile;
+use super::flow::Flow;
 use super::gates::{
     BRAKET_GATES, Gates, Phases, QUANTINUUM_GATES, STANDARD_GATES, names_in, standard_names,
 };
 use super::lexer::{Lexer, Token};
-use super::nesting::{Blocks, Branch};
+use super::names::{Name, Named, Names};
 use super::number::NumberType;
+use super::plain::LatestRegister;
 use super::wires::Wires;
 use crate::circuit::gates::{BitRegister, GateSource, MOST_WIRES, Op, Shape, Sink};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::remedy::{Remedy, Setting};
-use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 
 const DEEPEST_INCLUDE: usize = 16;
@@ -45,26 +47,33 @@ impl Audience<'_> {
 }
 
 pub(super) struct Reader<'a> {
+    pub(super) file: &'a QasmFile,
     pub(super) lexer: Lexer<'a>,
     pub(super) version: Version,
     /// A file with no header may turn out to calculate as OpenQASM 2 does.
     pub(super) arithmetic: Version,
     has_header: bool,
-    pub(super) constants: Constants,
+    pub(super) names: Names,
+    /// What the expression that is being read is for, and how deep in it the reading is.
+    pub(super) purpose: Purpose,
+    pub(super) nesting: usize,
+    /// Whether a gate's definition is being read, and that gate's parameters.
+    pub(super) is_in_a_gate: bool,
+    pub(super) parameters: Vec<String>,
     /// The values for its `input`s, less those that have been taken.
     pub(super) inputs: Vec<(String, f64)>,
-    /// The `if`s that the statement stands in, outermost first.
-    pub(super) branches: Vec<Branch>,
-    pub(super) blocks: Blocks,
+    pub(super) flow: Flow,
+    pub(super) work: Work,
+    pub(super) latest_register: LatestRegister,
     pub(super) gates: Gates,
-    pub(super) registers: FxHashMap<Box<[u8]>, Wires>,
     pub(super) shape: Shape,
     pub(super) uses_physical_qubits: bool,
     pub(super) in_library: bool,
     /// The size of the declarations so far.
     pub(super) held: usize,
     pub(super) audience: Audience<'a>,
-    bits: usize,
+    /// The bits of the file's own registers so far.
+    pub(super) bits: usize,
     has_library: bool,
     /// The files being read, outermost first.
     open_files: Vec<PathBuf>,
@@ -90,6 +99,20 @@ impl QasmFile {
         let shape = Reader::read(self, Audience::Census(&mut census))?;
         Ok((shape, census.statements))
     }
+
+    /// The file is rehearsed when this is first asked for.
+    pub(super) fn work_plan(&self) -> Result<&WorkPlan> {
+        let rehearse = || {
+            let mut census = Census::default();
+            let mut reader = Reader::new(self, Audience::Census(&mut census))?;
+            reader.work = Work::rehearsing();
+            reader.program()
+        };
+        self.work_plan
+            .get_or_init(rehearse)
+            .as_ref()
+            .map_err(Error::clone)
+    }
 }
 
 impl GateSource for QasmFile {
@@ -99,18 +122,23 @@ impl GateSource for QasmFile {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn read(file: &QasmFile, audience: Audience<'a>) -> Result<Shape> {
-        let mut reader = Self {
+    pub(super) fn new(file: &'a QasmFile, audience: Audience<'a>) -> Result<Self> {
+        Ok(Self {
+            file,
             lexer: file.lexer()?,
             version: Version::Three,
             arithmetic: Version::Three,
             has_header: false,
-            constants: Constants::default(),
+            names: Names::default(),
+            purpose: Purpose::Real,
+            nesting: 0,
+            is_in_a_gate: false,
+            parameters: Vec::new(),
             inputs: file.inputs.clone(),
-            branches: Vec::new(),
-            blocks: Blocks::default(),
+            flow: Flow::default(),
+            work: Work::default(),
+            latest_register: LatestRegister::default(),
             gates: Gates::new(),
-            registers: FxHashMap::default(),
             shape: Shape::default(),
             uses_physical_qubits: false,
             in_library: false,
@@ -121,20 +149,26 @@ impl<'a> Reader<'a> {
             open_files: vec![file.location()],
             includes: 0,
             statements_read: 0,
-        };
-        reader.header()?;
-        reader.statements()?;
-        if let Some((name, _)) = reader.inputs.first() {
-            return Err(Error::in_file(
-                &file.name,
-                format!("it has no `input` named `{}`", excerpt(name)),
-            )
-            .advising([Remedy::Change(Setting::Param)]));
+        })
+    }
+
+    fn read(file: &'a QasmFile, audience: Audience<'a>) -> Result<Shape> {
+        let mut reader = Self::new(file, audience)?;
+        reader.program().map(|_| reader.shape)
+    }
+
+    fn program(&mut self) -> Result<WorkPlan> {
+        self.header()?;
+        self.statements()?;
+        if let Some((name, _)) = self.inputs.first() {
+            let cause = format!("it has no `input` named `{}`", excerpt(name));
+            return Err(
+                Error::in_file(&self.file.name, cause).advising([Remedy::Change(Setting::Param)])
+            );
         }
-        reader
-            .audience
-            .tell_census(|census| census.name_gates(&reader.gates));
-        Ok(reader.shape)
+        self.audience
+            .tell_census(|census| census.name_gates(&self.gates));
+        Ok(self.close_work())
     }
 
     /// OpenQASM 3 may leave the version out, and so do many OpenQASM 2 files.
@@ -165,7 +199,10 @@ impl<'a> Reader<'a> {
     }
 
     fn pass_checkpoint(&mut self) {
-        if std::mem::take(&mut self.lexer.passed_checkpoint) && self.blocks.is_outermost() {
+        if std::mem::take(&mut self.lexer.passed_checkpoint)
+            && self.names.is_outermost()
+            && self.flow.is_unconditional()
+        {
             self.audience.sink().push(Op::Checkpoint);
         }
     }
@@ -178,7 +215,19 @@ impl<'a> Reader<'a> {
             crate::support::context::checkpoint();
             self.audience.sink().status()?;
         }
-        match self.gates.find(self.lexer.text()) {
+        if self.flow.is_left() {
+            return self.lexer.capture().map(drop);
+        }
+        let gate = self.gates.find(self.lexer.text());
+        if let Some(gate) = gate
+            && self.plain_gate(gate)?
+        {
+            return Ok(());
+        }
+        if self.names.is_outermost() {
+            self.flow.spent = Default::default();
+        }
+        match gate {
             Some(gate) if !self.is_assignment() => {
                 self.lexer.advance().and_then(|()| self.gate(gate))
             }
@@ -186,23 +235,28 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A register may have the name of a gate.
+    /// A variable may have the name of a gate, so the sign after the name decides.
     fn is_assignment(&self) -> bool {
-        self.version == Version::Three
-            && self
-                .registers
-                .get(self.lexer.text())
-                .is_some_and(|wires| !wires.quantum)
+        let is_classical = match self.names.find(self.lexer.text()) {
+            Some(Named::Wires(wires)) => !wires.quantum,
+            named => matches!(named, Some(Named::Variable(_))),
+        };
+        is_classical
+            && match self.lexer.ahead().trim_ascii_start() {
+                [b'/', b'/' | b'*', ..] => self.gates.find(self.lexer.text()).is_none(),
+                [sign, ..] => b"=[+-*/%&|^<>".contains(sign),
+                [] => false,
+            }
     }
 
     fn other_statement(&mut self) -> Result<()> {
         const OUTERMOST: [&str; 9] = [
-            "include", "gate", "opaque", "qreg", "creg", "qubit", "bit", "input", "output",
+            "include", "gate", "opaque", "qreg", "creg", "qubit", "def", "input", "output",
         ];
-        let is_three = self.version == Version::Three;
+        let (is_three, is_outermost) = (self.version == Version::Three, self.names.is_outermost());
         if let Some(word) = OUTERMOST
             .iter()
-            .find(|word| !self.blocks.is_outermost() && self.lexer.is_word(word))
+            .find(|word| !is_outermost && self.lexer.is_word(word))
         {
             return Err(self.lexer.error(format!(
                 "`{word}` is not supported inside a block; move it out"
@@ -218,21 +272,29 @@ impl<'a> Reader<'a> {
             b"opaque" => self.definition(false),
             b"qreg" => self.old_declaration(true),
             b"creg" => self.old_declaration(false),
-            b"qubit" if is_three => self.declaration(true),
-            b"bit" if is_three => self.declaration(false),
-            b"output" if is_three => self.lexer.advance(),
-            b"input" if is_three => self.input(),
-            b"let" if is_three => self.alias(),
-            b"for" if is_three => self.for_loop(),
-            b"while" if is_three => self.while_loop(),
-            b"box" if is_three => self.boxed(),
-            b"delay" if is_three => self.delay(),
-            b"{" if is_three => self.block(),
             b"#" | b"pragma" | b"@" => self.remark(),
-            b"const" | b"duration" | b"stretch" if is_three => self.constant(),
-            name if is_three && NumberType::named(name).is_some() => self.constant(),
-            _ if self.is_assignment() => self.operand(false).and_then(|bits| self.assignment(bits)),
-            _ => self.gate_name(&[]).and_then(|gate| self.gate(gate)),
+            _ if self.is_assignment() => self.assignment(),
+            _ if !is_three => self.gate_name().and_then(|gate| self.gate(gate)),
+            b"qubit" => self.declaration(true),
+            b"bit" if is_outermost => self.declaration(false),
+            b"output" => self.output(),
+            b"input" => self.input(),
+            b"let" => self.alias(),
+            b"def" => self.subroutine(),
+            b"for" => self.for_loop(),
+            b"while" => self.while_loop(),
+            b"switch" => self.switch(),
+            b"break" | b"continue" | b"return" | b"end" => self.jump(),
+            b"box" => self.boxed(),
+            b"delay" => self.delay(),
+            b"{" => self.block(),
+            b"const" | b"array" | b"duration" | b"stretch" => self.variable_declaration(),
+            name if NumberType::named(name).is_some() => self.variable_declaration(),
+            name if let Some(Named::Subroutine(subroutine)) = self.names.find(name) => {
+                self.call(&subroutine.clone())?;
+                self.lexer.expect(b';')
+            }
+            _ => self.gate_name().and_then(|gate| self.gate(gate)),
         }
     }
 
@@ -337,8 +399,10 @@ impl<'a> Reader<'a> {
     /// The standard gates, and then these. It may interrupt a statement, which it must not disturb.
     fn include_library(&mut self, name: &str, more: &'static str) -> Result<()> {
         let outer = (
-            std::mem::take(&mut self.blocks),
-            std::mem::take(&mut self.constants),
+            std::mem::take(&mut self.names),
+            std::mem::take(&mut self.flow),
+            std::mem::take(&mut self.parameters),
+            self.is_in_a_gate,
         );
         self.in_library = true;
         if !std::mem::replace(&mut self.has_library, true) {
@@ -348,7 +412,7 @@ impl<'a> Reader<'a> {
         self.read_nested(Lexer::new(name, more.as_bytes())?)?;
         self.gates.prefer_own();
         self.in_library = false;
-        (self.blocks, self.constants) = outer;
+        (self.names, self.flow, self.parameters, self.is_in_a_gate) = outer;
         Ok(())
     }
 
@@ -374,32 +438,30 @@ impl<'a> Reader<'a> {
             self.arithmetic = Version::Two;
         }
         self.lexer.advance()?;
-        let name = self.lexer.name()?;
+        let name = self.new_name()?;
         let size = self.size()?.ok_or_else(|| self.lexer.unexpected("`[`"))?;
-        self.declare(name, Some(size), quantum)?;
+        self.register(name, Some(size), quantum)?;
         self.lexer.expect(b';')
     }
 
-    /// `qubit[size] name;`, or `bit[size] name = measure ...;`
+    /// `qubit[size] name;`, or `bit[size] name = value;`
     fn declaration(&mut self, quantum: bool) -> Result<()> {
         self.lexer.advance()?;
         let size = self.size()?;
-        let name = self.lexer.name()?;
-        let wires = self.declare(name, size, quantum)?;
-        if !quantum && self.lexer.token == Token::Sign(b'=') {
-            self.assignment(wires)
-        } else {
-            self.lexer.expect(b';')
+        let name = self.new_name()?;
+        let wires = self.register(name, size, quantum)?;
+        match quantum {
+            true => self.lexer.expect(b';'),
+            false => self.initial_bits(wires),
         }
     }
 
-    fn declare(&mut self, name: String, size: Option<u64>, quantum: bool) -> Result<Wires> {
+    fn register(&mut self, name: Name, size: Option<u64>, quantum: bool) -> Result<Wires> {
         if quantum && self.uses_physical_qubits {
             return Err(self
                 .lexer
                 .error_behind("declared qubits cannot be mixed with physical ones (`$0`)"));
         }
-        self.hold(4 + name.len() / 16)?;
         let first = if quantum {
             self.shape.qubits
         } else {
@@ -408,27 +470,19 @@ impl<'a> Reader<'a> {
         let count = size.unwrap_or(1);
         self.widen(quantum, count.saturating_add(first as u64))?;
         let wires = Wires::run(first as u32, count as u32, quantum, size.is_some());
-        if self
-            .registers
-            .insert(name.as_bytes().into(), wires.clone())
-            .is_some()
-        {
-            return Err(self
-                .lexer
-                .error_behind(format!("the register `{name}` is already declared")));
-        }
         if !quantum && count > 0 {
             self.shape.registers.push(BitRegister {
-                name,
+                name: String::from_utf8_lossy(&name).into(),
                 size: wires.size,
             });
         }
+        self.declare(name, Named::Wires(wires.clone()))?;
         Ok(wires)
     }
 
     /// Raises the number of qubits, or of bits, to `total`.
     pub(super) fn widen(&mut self, quantum: bool, total: u64) -> Result<()> {
-        if total > MOST_WIRES as u64 {
+        if total.max(self.work.end as u64) > MOST_WIRES as u64 {
             let kind = if quantum { "qubits" } else { "bits" };
             return Err(self.lexer.error_behind(format!(
                 "the circuit is over the limit of {MOST_WIRES} {kind}"
@@ -441,7 +495,7 @@ impl<'a> Reader<'a> {
         };
         *count = (*count).max(total as usize);
         self.audience
-            .tell_census(|census| census.widen(self.shape.qubits, self.bits));
+            .tell_census(|census| census.widen(self.shape.qubits, self.bits.max(self.work.end)));
         Ok(())
     }
 }

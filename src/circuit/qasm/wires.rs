@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 /// Some qubits, or some bits, in order.
 #[derive(Debug, Clone)]
-pub(super) struct Wires {
+pub(crate) struct Wires {
     pub(super) first: u32,
     pub(super) size: u32,
     pub(super) quantum: bool,

@@ -4,6 +4,7 @@ use super::guard::{Guard, Registers, completed};
 use super::{CHECKPOINT, Version};
 use crate::circuit::gates::{CircuitPart, Clause, Op, Qubit, Shape, Sink};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::Setting;
 use std::io::Write;
 
 const BUFFER: usize = 1 << 17;
@@ -162,6 +163,23 @@ impl<'a> Writer<'a> {
                 }
             }
             Op::EndIf => self.guard = Guard::default(),
+            Op::Store(_) | Op::While if self.version == Version::Two => {
+                let error = Error::input("OpenQASM 2 has no classical assignment and no `while`");
+                self.status = Err(error.advising([Setting::Format.to("qasm3")]));
+            }
+            Op::Store(bit) => {
+                let value = self
+                    .registers
+                    .expression(&std::mem::take(&mut self.clauses));
+                self.put(&format!("{} = {value};\n", self.registers.bit_name(bit)));
+            }
+            Op::While => {
+                let condition = self
+                    .registers
+                    .expression(&std::mem::take(&mut self.clauses));
+                self.put(&format!("while ({condition}) {{\n"));
+            }
+            Op::EndWhile => self.put("}\n"),
             Op::Begin(CircuitPart::Potential) => self.put("// potential\n"),
             Op::Begin(CircuitPart::Kinetic) => self.put("// kinetic\n"),
             Op::Checkpoint => [CHECKPOINT, "\n"]

@@ -175,7 +175,7 @@ impl<'a> Chip<'a> {
                 qubits.iter().for_each(|&qubit| self.write_gates_of(qubit));
                 self.written.extend(guard);
                 self.write_in_place(op);
-                if !guard.is_empty() {
+                if !guard.is_empty() && !matches!(op, Op::Store(_)) {
                     self.written.push(Op::EndIf);
                     qubits
                         .iter()

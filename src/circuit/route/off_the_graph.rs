@@ -61,8 +61,4 @@ impl Sink for OffTheGraph<'_> {
             self.count += 1;
         }
     }
-
-    fn takes_loops(&self) -> bool {
-        true
-    }
 }

@@ -67,6 +67,7 @@ impl<'a> Order<'a> {
                 Op::Clause(_) | Op::If(_) if guard.is_empty() => guard = place..place + 1,
                 Op::Clause(_) | Op::If(_) => guard.end += 1,
                 Op::EndIf => guard = 0..0,
+                Op::Store(_) => order.add(first..place + 1, std::mem::take(&mut guard), &mut open),
                 Op::GlobalPhase(_) => {}
                 _ => order.add(first..place + 1, guard.clone(), &mut open),
             }

@@ -56,6 +56,25 @@ impl<'a> Router<'a> {
         }
     }
 
+    /// Every round of a loop must find the qubits in the same places, so they go back to their first ones at both of its ends.
+    fn bound_a_loop(&mut self, bound: Op) {
+        let before_clauses = self
+            .window
+            .iter()
+            .rposition(|op| !matches!(op, Op::Clause(_)));
+        let condition = self
+            .window
+            .split_off(before_clauses.map_or(0, |place| place + 1));
+        self.is_in_a_conditional = false;
+        self.route_the_window();
+        self.chip.finish();
+        self.chip.return_to_the_start();
+        condition
+            .into_iter()
+            .chain([bound])
+            .for_each(|op| self.chip.write_mark(op));
+    }
+
     fn pass_on(&mut self) {
         let written = self.chip.take_written();
         if self.status.is_ok() {
@@ -87,7 +106,8 @@ impl Sink for Router<'_> {
             }
             Op::Begin(_) | Op::Checkpoint => return,
             Op::Clause(_) | Op::If(_) => self.is_in_a_conditional = true,
-            Op::EndIf => self.is_in_a_conditional = false,
+            Op::EndIf | Op::Store(_) => self.is_in_a_conditional = false,
+            Op::While | Op::EndWhile => return self.bound_a_loop(op),
             _ => {}
         }
         expand_toffoli(op, |op| self.window.push(op));

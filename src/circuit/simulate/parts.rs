@@ -23,14 +23,24 @@ struct Links {
     is_read: Vec<bool>,
     result_bits: usize,
     has_conditions: bool,
+    /// Whether it assigns to a bit, through which any measurement may reach the result.
+    assigns: bool,
     measures: bool,
+    writes_the_result: bool,
 }
 
 impl Sink for Links {
     fn push(&mut self, op: Op) {
+        self.writes_the_result |= op
+            .written_bit()
+            .is_some_and(|bit| (bit.0 as usize) < self.result_bits);
         match op {
             Op::Barrier { .. } => return,
             Op::If(_) | Op::While => self.has_conditions = true,
+            Op::Store(_) => {
+                self.has_conditions = true;
+                self.assigns = true;
+            }
             Op::Measure(qubit, bit) => {
                 self.sets.union(qubit.index(), self.qubits + bit.0 as usize);
                 self.is_read[qubit.index()] |= (bit.0 as usize) < self.result_bits;
@@ -43,10 +53,6 @@ impl Sink for Links {
             self.is_used[qubit.index()] = true;
             self.sets.union(qubits[0].index(), qubit.index());
         }
-    }
-
-    fn takes_loops(&self) -> bool {
-        true
     }
 }
 
@@ -95,10 +101,6 @@ impl Sink for Filter<'_> {
         self.1.end_gate(&own);
     }
 
-    fn takes_loops(&self) -> bool {
-        self.1.takes_loops()
-    }
-
     fn status(&mut self) -> Result<()> {
         self.1.status()
     }
@@ -130,7 +132,9 @@ impl<'a> Parts<'a> {
             is_read: vec![false; qubits],
             result_bits: shape.own_bits(),
             has_conditions: false,
+            assigns: false,
             measures: false,
+            writes_the_result: false,
         };
         source.play(&mut links)?;
         let is_measured_at_the_end =
@@ -150,7 +154,9 @@ impl<'a> Parts<'a> {
         groups.extend((!alone.is_empty()).then(|| alone.concat()));
         let mut joined: Vec<Vec<Qubit>> = Vec::new();
         for group in groups.into_iter().filter(|group| {
-            is_measured_at_the_end || group.iter().any(|qubit| links.is_read[qubit.index()])
+            is_measured_at_the_end
+                || (links.assigns && links.writes_the_result)
+                || group.iter().any(|qubit| links.is_read[qubit.index()])
         }) {
             match joined.last_mut() {
                 Some(last) if last.len() + group.len() <= QUBITS_OF_JOINED_PARTS => {

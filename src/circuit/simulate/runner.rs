@@ -154,6 +154,10 @@ impl Sink for Runner<'_> {
                 self.skipping = !(self.holds(condition) && self.all_hold(&self.clauses));
                 self.clauses.clear();
             }
+            Op::Store(bit) => {
+                self.bits[bit.0 as usize] = Reading::Known(self.all_hold(&self.clauses));
+                self.clauses.clear();
+            }
             Op::While => {
                 let condition = std::mem::take(&mut self.clauses);
                 self.unfinished_loop = Some((
@@ -181,10 +185,6 @@ impl Sink for Runner<'_> {
             }
             _ => push_unitary(op, self.engine),
         }
-    }
-
-    fn takes_loops(&self) -> bool {
-        true
     }
 
     fn status(&mut self) -> Result<()> {

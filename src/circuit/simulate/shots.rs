@@ -50,6 +50,8 @@ struct Outline {
     last_test: Vec<u64>,
     /// The qubit that was last measured into each bit.
     sources: Vec<Option<Qubit>>,
+    /// The first bit that an assignment writes.
+    first_assigned: Option<usize>,
     ops: Vec<Op>,
 }
 
@@ -59,10 +61,6 @@ fn set<T: Clone + Default>(list: &mut Vec<T>, index: usize, value: T) {
 }
 
 impl Sink for Outline {
-    fn takes_loops(&self) -> bool {
-        true
-    }
-
     fn push(&mut self, op: Op) {
         if self.ops.len() <= MOST_HELD_OPS {
             self.ops.push(op);
@@ -75,6 +73,11 @@ impl Sink for Outline {
             Op::If(_) | Op::Clause(_) => op
                 .tested_bits()
                 .for_each(|bit| set(&mut self.last_test, bit, self.measurements)),
+            Op::Store(bit) => {
+                let bit = bit.0 as usize;
+                set(&mut self.sources, bit, None);
+                self.first_assigned = Some(self.first_assigned.map_or(bit, |first| first.min(bit)));
+            }
             Op::Barrier { .. } | Op::GlobalPhase(_) => {}
             _ => {
                 self.gates += 1;
@@ -123,10 +126,14 @@ impl<'a> Simulation<'a> {
         })
     }
 
-    /// Whether it measures into any bit but a helper's.
+    /// Whether it measures into, or assigns to, any bit but a helper's.
     pub(crate) fn has_a_result(&self) -> bool {
         let own = self.outline.sources.iter().take(self.shape.own_bits());
         own.flatten().next().is_some()
+            || self
+                .outline
+                .first_assigned
+                .is_some_and(|bit| bit < self.shape.own_bits())
     }
 
     /// The qubit behind each place of a bit string. A circuit that measures nothing has all its

@@ -60,7 +60,7 @@ impl<S: Sink> ChannelSink for CliffordT<S> {
     fn push(&mut self, op: Op, channel: Option<&Channel>) {
         match op {
             Op::Clause(_) | Op::If(_) => self.guard.push(op),
-            Op::EndIf | Op::While => self.guard.clear(),
+            Op::EndIf | Op::While | Op::Store(_) => self.guard.clear(),
             _ => {}
         }
         match (op, channel) {

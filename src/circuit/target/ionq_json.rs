@@ -262,7 +262,11 @@ impl<'a> IonqJson<'a> {
                 self.measured[qubit.index()] = true;
                 return Ok(());
             }
-            Op::If(_) | Op::Clause(_) => return inexpressible("mid-circuit feedback (`if`)"),
+            _ if op.is_classical() => {
+                return inexpressible(
+                    "mid-circuit feedback (`if`), a loop or a classical assignment",
+                );
+            }
             Op::Reset(_) => return inexpressible("a reset"),
             Op::Barrier { .. } | Op::GlobalPhase(_) | Op::Begin(_) | Op::Checkpoint => {
                 return Ok(());

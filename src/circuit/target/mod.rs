@@ -116,18 +116,11 @@ impl Lowering {
         let mut shape = source.clone();
         shape.qubits += usize::from(self.adds_ancilla());
         if self.adds_ancilla() || (self.target.is_synthesised() && self.uncomputes) {
-            let mut name = String::from(match self.hides_its_bit || source.bits() == 0 {
+            let name = source.unused_name(match self.hides_its_bit || source.bits() == 0 {
                 true if self.adds_ancilla() => FALLBACK_REGISTER,
                 true => OUTCOME_REGISTER,
                 false => "m",
             });
-            while source
-                .registers
-                .iter()
-                .any(|register| register.name == name)
-            {
-                name.push('_');
-            }
             shape.registers.push(BitRegister { name, size: 1 });
         }
         shape

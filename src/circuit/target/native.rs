@@ -177,7 +177,7 @@ impl<S: Sink> Native<S> {
                         }));
                 }
             }
-            Op::Checkpoint => {
+            Op::Checkpoint | Op::While | Op::EndWhile => {
                 self.settle_all();
                 self.next.push(op);
             }

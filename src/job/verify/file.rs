@@ -28,6 +28,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use std::path::Path;
 
+const NO_LOOPS: &str = "only a circuit with a fixed list of gates can be verified";
+
 impl VerifyRequest {
     pub(super) fn of_file(&self, path: &Path) -> Result<Report<Verdict>> {
         let text = Text::read(&layout_path(path))?;
@@ -143,7 +145,12 @@ impl VerifyRequest {
         let source = self.model.input.clone().or(found).ok_or_else(|| {
             in_the_layout(format!("the circuit that it was transpiled from, {}, cannot be found; name it as the input", name.display()))
         })?;
-        let (original, routed) = (source.circuit_with(&recorded.param)?, QasmFile::open(path)?);
+        let (original, routed) = (
+            source
+                .circuit_with(&recorded.param)?
+                .without_loops(NO_LOOPS),
+            QasmFile::open(path)?.without_loops(NO_LOOPS),
+        );
         let target = recorded.destination.target.unwrap_or(Target::LOGICAL);
         let (_, census) = original.census()?;
         if recorded.destination.language() == Language::IonqJson
@@ -284,7 +291,7 @@ fn is_as_compiled(path: &Path, check: &CircuitCheck, language: Language) -> Resu
 
 /// The file, if it has the wires that its layout describes.
 fn open_as_laid_out(path: &Path, check: &CircuitCheck, layout: &Layout) -> Result<QasmFile> {
-    let file = QasmFile::open(path)?;
+    let file = QasmFile::open(path)?.without_loops(NO_LOOPS);
     let shape = file.read(&mut Tally::default())?;
     let expected = Shape {
         qubits: layout.qubits,

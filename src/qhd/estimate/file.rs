@@ -22,8 +22,11 @@ pub struct FileCounts {
     /// The qubits in all its registers.
     pub qubits: usize,
     pub(crate) gates: IndexMap<String, u64>,
-    /// What stands inside each `if_else`.
+    /// What stands inside the `if`, `switch` and `while` statements that a measurement decides.
     pub(crate) conditional: IndexMap<String, u64>,
+    /// How the totals count those statements, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conditions: Option<String>,
     /// Gates on two qubits, as they are written.
     pub two_qubit: u64,
     /// Gates on one qubit, as they are written.
@@ -226,6 +229,23 @@ impl FileCounts {
                 "{opaque_use}, so the rotations and T gates leave it out"
             ));
         }
+        let has_loops = [&census.gates, &census.conditional]
+            .iter()
+            .any(|counts| counts.contains_key("while_loop"));
+        if has_loops {
+            crate::support::context::warn(format!(
+                "{}: a measurement decides how often a `while` repeats, so every figure counts its body once",
+                file.name
+            ));
+        }
+        let conditions = (has_loops || !census.conditional.is_empty()).then(|| {
+            let loops = if has_loops {
+                ", and each `while` as one round after any that are certain"
+            } else {
+                ""
+            };
+            format!("the totals count every conditional gate as if it ran, in all branches{loops}")
+        });
         let expanded = census.expanded;
         let epsilon = pricing.accuracy / expanded.rotations.max(1) as f64;
         let price = pricing.price(file, epsilon, expanded, &census.near_misses)?;
@@ -237,6 +257,7 @@ impl FileCounts {
             t_depth: census.t_depth(),
             gates: census.gates,
             conditional: census.conditional,
+            conditions,
             two_qubit,
             single_qubit,
             multi_qubit,

@@ -162,10 +162,6 @@ impl Sink for DenseTime {
         self.add_steps();
     }
 
-    fn takes_loops(&self) -> bool {
-        true
-    }
-
     fn finish(&mut self) -> Result<()> {
         self.fuser.close_all();
         self.add_steps();

@@ -101,8 +101,9 @@ impl Sink for Marker {
         match op {
             _ if self.is_full() => {}
             Op::GlobalPhase(_) | Op::Begin(_) | Op::Checkpoint | Op::Barrier { .. } => {}
-            Op::Measure(..) | Op::Reset(_) | Op::Clause(_) | Op::If(_) | Op::EndIf => {
-                self.ops.push(op)
+            // A reset may stand within a file's gate, after other parts of it.
+            _ if op.is_classical() || matches!(op, Op::Measure(..) | Op::Reset(_)) => {
+                self.ops.extend(self.open.drain(..).chain([op]))
             }
             _ if self.is_each_op_a_gate => self.add_as_a_gate(op),
             _ => self.open.push(op),
@@ -226,7 +227,7 @@ impl NoisyCircuit {
         // For each number of instructions, how many of them are gates.
         let mut gates_among = vec![0];
         for &op in &self.ops {
-            let mut is_in_the_way = matches!(op, Op::Reset(_) | Op::If(_));
+            let mut is_in_the_way = matches!(op, Op::Reset(_)) || op.is_classical();
             if let Op::Measure(qubit, _) = op {
                 is_measured[qubit.index()] = true;
                 measurements.push(op);
@@ -252,6 +253,7 @@ impl NoisyCircuit {
         for &op in &self.ops {
             match op {
                 Op::If(_) | Op::Clause(_) => matters_early.extend(op.tested_bits()),
+                Op::Store(bit) => _ = matters_early.insert(bit.0 as usize),
                 Op::Measure(_, bit) if is_in_branch => _ = matters_early.insert(bit.0 as usize),
                 _ => {}
             }
@@ -271,11 +273,10 @@ impl NoisyCircuit {
         }
         let own_bits = self.shape.own_bits();
         self.late_bits.retain(|&bit, _| bit < own_bits);
-        if !self
-            .ops
-            .iter()
-            .any(|op| matches!(op, Op::Measure(_, bit) if (bit.0 as usize) < own_bits))
-        {
+        if !self.ops.iter().any(|op| {
+            op.written_bit()
+                .is_some_and(|bit| (bit.0 as usize) < own_bits)
+        }) {
             self.late_bits = (0..self.shape.own_qubits())
                 .map(|own| (own, Qubit(own as u32)))
                 .collect();

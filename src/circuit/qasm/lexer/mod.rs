@@ -1,24 +1,23 @@
 //! Splits a stream of bytes into tokens through a fixed buffer, one token ahead.
 
+mod capture;
+
+pub(super) use capture::{Captured, LONGEST_CAPTURE};
+
 use super::CHECKPOINT;
 use crate::support::error::Cause;
 use crate::support::error::{Error, Result};
 use crate::support::text::unreadable;
 use std::io::Read;
+use std::rc::Rc;
 
 const BUFFER: usize = 1 << 16;
 
 /// The longest name, number or quoted text.
 const LONGEST_TOKEN: usize = 4096;
 
-/// A loop's body is held in memory.
-pub(super) const LONGEST_CAPTURE: usize = 16 << 20;
-
-/// Counts as more brackets than a captured text can open.
-const IN_A_SET: usize = LONGEST_CAPTURE;
-
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     /// Its letters are the lexer's `text`.
     Name,
     Integer(u64),
@@ -37,11 +36,13 @@ pub(super) enum Token {
     Or,
     Concatenation,
     Power,
+    ShiftLeft,
+    ShiftRight,
     End,
 }
 
 pub(super) struct Lexer<'a> {
-    pub(super) file: String,
+    pub(super) file: Rc<str>,
     pub(super) token: Token,
     /// The line of the current token, and of the one before it.
     pub(super) line: usize,
@@ -54,25 +55,8 @@ pub(super) struct Lexer<'a> {
     at: usize,
 }
 
-/// The text of a loop's body.
-pub(super) struct Captured {
-    text: Vec<u8>,
-    line: usize,
-    statements: u64,
-}
-
-impl Captured {
-    /// About the steps that one reading takes.
-    pub(super) fn size(&self) -> u64 {
-        1 + self.statements.max(self.text.len() as u64 / 64)
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        self.text.len()
-    }
-}
-
-fn in_name(byte: u8) -> bool {
+#[inline]
+pub(super) fn in_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
 }
 
@@ -169,6 +153,38 @@ impl<'a> Lexer<'a> {
 
     pub(super) fn is_word(&self, word: &str) -> bool {
         self.token == Token::Name && self.text() == word.as_bytes()
+    }
+
+    pub(super) fn take_token(&mut self, token: Token) -> Result<bool> {
+        let found = self.token == token;
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    pub(super) fn take_word(&mut self, word: &str) -> Result<bool> {
+        Ok(self.is_word(word) && self.take_token(Token::Name)?)
+    }
+
+    pub(super) fn expect_word(&mut self, word: &str) -> Result<()> {
+        match self.take_word(word)? {
+            true => Ok(()),
+            false => Err(self.unexpected(&format!("`{word}`"))),
+        }
+    }
+
+    /// The text after the current token, as far as it has been read.
+    #[inline]
+    pub(super) fn ahead(&self) -> &[u8] {
+        &self.buffer[self.at..]
+    }
+
+    /// Passes so many bytes of that text, which must hold no line end, and reads the next token.
+    #[inline]
+    pub(super) fn pass(&mut self, bytes: usize) -> Result<()> {
+        self.at += bytes;
+        self.advance()
     }
 
     pub(super) fn name(&mut self) -> Result<String> {
@@ -358,79 +374,6 @@ impl<'a> Lexer<'a> {
             .map(|()| String::from_utf8_lossy(&text).trim().into())
     }
 
-    /// Passes one statement or block, and keeps it to be read any number of times. Its tokens keep their lines.
-    pub(super) fn capture(&mut self) -> Result<Captured> {
-        let mut captured = Captured {
-            text: Vec::new(),
-            line: self.line,
-            statements: 0,
-        };
-        let (mut depth, mut brackets) = (0usize, 0usize);
-        loop {
-            let token = self.token;
-            match token {
-                Token::End => return Err(self.unexpected("the end of the block")),
-                Token::Sign(b'{') => depth += 1,
-                Token::Sign(b'}') if depth == 0 => return Err(self.unexpected("a statement")),
-                Token::Sign(b'}') => depth -= 1,
-                Token::Sign(b'[') => brackets += 1,
-                Token::Sign(b']') => brackets = brackets.saturating_sub(1),
-                Token::Sign(b';') => captured.statements += 1,
-                _ => {}
-            }
-            // The braces of `for k in {1, 2}` end nothing.
-            if self.is_word("in") && depth == 0 {
-                brackets +=
-                    usize::from(self.buffer[self.at..].trim_ascii_start().starts_with(b"{"))
-                        * IN_A_SET;
-            }
-            let ends_a_set = token == Token::Sign(b'}') && depth == 0 && brackets >= IN_A_SET;
-            brackets -= usize::from(ends_a_set) * IN_A_SET;
-            captured.text.extend(self.text());
-            self.advance()?;
-            let line_ends = (self.line - self.previous_line).min(LONGEST_CAPTURE);
-            captured
-                .text
-                .extend(std::iter::repeat_n(b'\n', line_ends).chain([b' ']));
-            if captured.text.len() > LONGEST_CAPTURE {
-                return Err(Error::at_line(
-                    &self.file,
-                    captured.line,
-                    format!(
-                        "this block is over the limit of {} MiB",
-                        LONGEST_CAPTURE >> 20
-                    ),
-                ));
-            }
-            let is_end = matches!(token, Token::Sign(b';' | b'}'))
-                && depth == 0
-                && brackets == 0
-                && !ends_a_set;
-            let goes_on = self.is_word("else")
-                && !captured.text.starts_with(b"{")
-                && captured.text.starts_with(b"if ");
-            if is_end && !goes_on {
-                return Ok(captured);
-            }
-        }
-    }
-
-    /// Reads what was captured, as part of the same file.
-    pub(super) fn again(&self, captured: &Captured) -> Result<Lexer<'static>> {
-        let mut lexer = Lexer {
-            file: self.file.clone(),
-            token: Token::End,
-            line: captured.line,
-            previous_line: captured.line,
-            passed_checkpoint: false,
-            source: None,
-            buffer: captured.text.clone(),
-            start: 0,
-            at: 0,
-        };
-        lexer.advance().map(|()| lexer)
-    }
-
     fn rare_token(&mut self, first: u8) -> Token {
         let pair = match (first, self.peek(1)) {
             (b'-', Some(b'>')) => Token::Arrow,
@@ -442,6 +385,8 @@ impl<'a> Lexer<'a> {
             (b'|', Some(b'|')) => Token::Or,
             (b'+', Some(b'+')) => Token::Concatenation,
             (b'*', Some(b'*')) => Token::Power,
+            (b'<', Some(b'<')) => Token::ShiftLeft,
+            (b'>', Some(b'>')) => Token::ShiftRight,
             _ => Token::End,
         };
         self.at += if pair == Token::End { 1 } else { 2 };
