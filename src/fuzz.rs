@@ -306,18 +306,24 @@ fn circuits() {
     let modern = "qubit[4] q;\nbit[3] c;\nconst int n = 2;\nlet odd = q[1:2:3] ++ q[{0}];\n#pragma braket verbatim\nbox { cnot q[0], q[-1]; }\n\
         gate g(t) a, b { for k in {1, 2} { inv @ ctrl @ rx(t*k) a, b; } }\nfor int k in [0:n:n] { negctrl(2) @ pow(0.5) @ v q[k], q[1], odd[1:1]; delay[4ns] q; }\n\
         pow(-2) @ g(float(n)) q[0], q[1];\nc = measure odd;\nif (int[3](c) < -1 || c[0] && c[1:2] != \"01\") { if (!c[2]) x q[0]; } else z q[1];\n";
-    let words = "for in while let const int input pow( inv negctrl( && || ++ <= 0x { 1e9 gate opaque qreg creg qubit bit measure reset barrier if else include -> == != @ ctrl q q[0] a c g pi cx U $0 // /* */ [0:1]";
+    let classical = "include \"stdgates.inc\";\nqubit[3] q;\nbit[3] c = \"010\";\nuint[4] n = 1;\narray[int[8], 2, 2] a = {{1, 2}, {3, 4}};\nangle[3] t = pi/2;\n\
+        def f(qubit p, int[4] k) -> bit { if (k > 1) return 0; h p; return measure p; }\nc[0] = f(q[0], a[0, 1] - 1);\nn += uint[4](c) << 1;\n\
+        switch (n % 3) { case 0, 1 { rz(t * n) q[n & 1]; } default { c ^= ~c; } }\nwhile (c[1] && n < 9) { n *= 2; c[1] = measure q[1]; if (c[0]) break; }\n";
+    let words = "def return switch case default break continue end array uint[4] angle bool float += <<= % ^ ~ & sizeof( popcount( rotl( mutable #dim= true n f( \
+        for in while let const int input pow( inv negctrl( && || ++ <= 0x { 1e9 gate opaque qreg creg qubit bit measure reset barrier if else include -> == != @ ctrl q q[0] a c g pi cx U $0 // /* */ [0:1]";
     fuzz(
         "fuzz.qasm",
         &[
             two,
             three,
             modern,
+            classical,
+            classical,
             include_str!("../qasm/examples/kinetic.qasm"),
         ],
         words,
         |bytes| {
-            let file = QasmFile::in_memory("fuzz.qasm", &bytes);
+            let file = QasmFile::in_memory("fuzz.qasm", &bytes).lending_qubits(true);
             let mut ops = Tally::default();
             let (shape, census) = file.census()?;
             if census.expanded.gates() < 10_000 && shape.qubits + shape.bits() < 1000 {

@@ -165,6 +165,7 @@ class Counts(Result):
     t_worst: int
     depth: int
     t_depth: int
+    conditions: str
     optimised: Record
     physical: Machine
     architectures: list[Record]

@@ -42,7 +42,7 @@ pub struct CountRequest {
     /// Leave the optimised figures out
     #[arg(long, alias = "no-optimize")]
     pub no_optimise: bool,
-    /// Take it that Toffolis' targets start in 0, which may make ANDs of them. Our own circuits say so themselves
+    /// Assume that every qubit starts in 0, which can make Toffolis and gates with many controls cheaper
     #[arg(long)]
     pub from_zero: bool,
     /// Count it as `transpile` routes it onto this device, unless the device can run it as it is
@@ -121,14 +121,12 @@ impl CountRequest {
             "--optimise",
             "--no-optimise",
         )?;
-        no_effect(
-            self.from_zero && self.no_optimise,
-            "--from-zero",
-            "only the optimiser looks for ANDs",
-        );
         let device = machine::device(&self.device)?;
         let hardware = self.machine().hardware()?;
-        let file = self.file.circuit_with(&self.param)?;
+        let file = self
+            .file
+            .circuit_with(&self.param)?
+            .lending_qubits(self.from_zero);
         let open = |path| Folder::open(path, ERROR_RATE_FILES.map(String::from));
         let mut folder = self.out.as_deref().map(open).transpose()?;
         let routed = device.map_or(Ok(None), |device| routed_if_need_be(&file, &device))?;

@@ -40,7 +40,7 @@ pub struct TranspileRequest {
     /// Translate gate by gate
     #[arg(long, alias = "no-optimize")]
     pub no_optimise: bool,
-    /// Take it that Toffolis' targets start in 0, which may make ANDs of them. Our own circuits say so themselves
+    /// Assume that every qubit starts in 0, which can make Toffolis and gates with many controls cheaper
     #[arg(long)]
     pub from_zero: bool,
     /// How and where it is written
@@ -120,7 +120,10 @@ impl TranspileRequest {
         let device = self.destination.device()?;
         check::accuracy(self.accuracy)?;
         self.destination.target(device.as_ref())?;
-        let file = self.file.circuit_with(&self.param)?;
+        let file = self
+            .file
+            .circuit_with(&self.param)?
+            .lending_qubits(self.from_zero);
         let path = self.destination.output.as_deref();
         let mut output = Destination::open(path, stream)?;
         let layout_output = output.open_its_layout(path.filter(|_| device.is_some()))?;
@@ -152,11 +155,6 @@ impl TranspileRequest {
             self.accuracy.is_some() && is_exact,
             "--accuracy",
             "only clifford-t and the optimiser approximate",
-        );
-        no_effect(
-            self.from_zero && self.no_optimise,
-            "--from-zero",
-            "only the optimiser looks for ANDs",
         );
         // This first pass finds every error in the file before anything is written.
         let mut first_pass = (Overview::default(), Conditions::default());
@@ -238,9 +236,8 @@ impl TranspileRequest {
         Ok(Transpiled {
             placement: routed.placement()?,
             shape: lowering.shape(&routed.shape),
-            starts_in_zero: !self.no_optimise
-                && tally.toffoli > 0
-                && (self.from_zero || overview.has_checkpoint),
+            starts_in_zero: self.from_zero
+                || (!self.no_optimise && tally.toffoli > 0 && overview.has_checkpoint),
             used,
         })
     }

@@ -39,6 +39,17 @@ fn an_angle_is_a_multiple_of_an_eighth_turn_only_within_the_accuracy() {
 }
 
 #[test]
+fn three_controls_borrow_the_idle_qubit() {
+    let folder = with_fault("three-controls");
+    assert_eq!(folder.json("count c.qasm")["t"], 16);
+    assert_eq!(count_of_transpiled(&folder, "--target clifford-t")["t"], 16);
+    assert_eq!(
+        count_of_transpiled(&folder, "--target clifford-t --from-zero")["t"],
+        15
+    );
+}
+
+#[test]
 fn our_lookup_costs_the_same_after_a_trip_through_qasm() {
     let folder = Folder::new();
     let compile = "compile two-bus --resolution 3 --method lookup --part potential";

@@ -5,6 +5,7 @@ mod architectures;
 mod arithmetic;
 mod bad_input;
 mod circuits;
+mod classical_control;
 mod conditions;
 mod counts;
 mod device_solves;

@@ -51,5 +51,6 @@ pytest!(
     architectures,
     formats,
     programs,
-    answers
+    answers,
+    classical_control
 );

@@ -90,7 +90,7 @@ def test_a_pandapower_net_has_its_optimum_and_prices(make, tmp_path, monkeypatch
     # pandapower limits currents unless it is told to limit apparent powers, for which it needs an older SciPy's `H`.
     for kind in (csr_matrix, csc_matrix):
         monkeypatch.setattr(kind, "H", property(lambda matrix: matrix.conj().T), raising=False)
-    pp.runopp(net, OPF_FLOW_LIM=0, numba=False)
+    pp.runopp(net, OPF_FLOW_LIM=0, numba=False, PDIPM_GRADTOL=1e-8, PDIPM_COMPTOL=1e-8, PDIPM_COSTTOL=1e-9)
     assert ours["objective"] == pytest.approx(net.res_cost, rel=1e-5)
     prices = [ours["prices"][str(bus)]["p"] for bus in net.bus.index]
     assert abs(prices - net.res_bus.lam_p).max() < 1e-3 * net.res_bus.lam_p.max()
@@ -106,12 +106,13 @@ def test_what_a_pandapower_file_names_is_not_run(tmp_path):
 @pytest.mark.parametrize("make", [networks.case30, networks.case89pegase])
 def test_powermodels_json_as_pandapower_writes_it(make, tmp_path):
     net = make()
+    # On any other base, the converter gives its branches and its shunts in different units.
+    net.sn_mva = 1
     convert_pp_to_pm(net, pm_file_path=str(tmp_path / "network.json"), trafo_model="pi", init_va_degree="flat")
     _, numbers, ours = converted(tmp_path / "network.json", tmp_path)
     pp.runpp(net, trafo_model="pi", numba=False)
     places = np.array(numbers) - 1
-    # The converter states the net's base, and gives every value on a base of 1 MVA.
-    assert np.allclose(ours / net.sn_mva, net._ppc["internal"]["Ybus"].toarray()[np.ix_(places, places)], rtol=1e-7)
+    assert np.allclose(ours, net._ppc["internal"]["Ybus"].toarray()[np.ix_(places, places)], rtol=1e-7)
 
 
 @pytest.mark.parametrize("version", [33, 35])
@@ -130,13 +131,16 @@ def test_powsybls_power_flow_balances_our_reading_of_a_psse_file(version, tmp_pa
 
 
 def test_files_that_matpower_pypower_and_scipy_wrote(tmp_path):
-    script = "mpc = loadcase('case300'); save2psse('big.raw', mpc); savecase('big.mat', mpc); savecase('big.m', mpc);"
+    script = "mpc = loadcase('case300'); save2psse('big.raw', mpc); savecase('text.mat', mpc); savecase('big.m', mpc);"
+    script += "save_default_options('-v7'); savecase('big.mat', mpc);"
     octave(script + "savecase('back.m', psse2mpc('big.raw', 0));", tmp_path)
     for name, reference in [("big.raw", "back.m"), ("big.mat", "big.m")]:
         case, _, expected = converted(tmp_path / reference, tmp_path)
         own, _, ours = converted(tmp_path / name, tmp_path)
         assert np.allclose(ours, expected, rtol=1e-5) and np.allclose(own["bus"][:, 2:4], case["bus"][:, 2:4])
         assert np.allclose(own["gen"][:, [0, 3, 4, 8, 9]], case["gen"][:, [0, 3, 4, 8, 9]])
+    with pytest.raises(AssertionError, match="Octave's own format"):
+        converted(tmp_path / "text.mat", tmp_path)
     savemat(tmp_path / "struct.mat", {"grid": case30()}, do_compression=True)
     savemat(tmp_path / "bare.mat", case30())
     savecase(str(tmp_path / "pypower.mat"), case30())

@@ -3,6 +3,7 @@
 //! Compilers and the QASM reader are sources. Passes, writers, counters and simulators are sinks.
 //! Any source meets any sink, so a count is taken from the very gates that would be written.
 
+mod controlled;
 mod counter;
 mod depth;
 mod matrix;
@@ -18,6 +19,7 @@ pub(crate) mod testing;
 mod toffoli;
 
 pub(crate) use crate::support::qubit::Qubit;
+pub(crate) use controlled::{Ancillas, many_controlled_z, narrowed_to_two};
 pub(crate) use counter::{CircuitTally, Counter};
 pub(crate) use depth::Depth;
 pub(crate) use matrix::Matrix;

@@ -5,8 +5,8 @@
 //! that is a Clifford joins the tableau (Vandaele, arXiv:2407.07846).
 
 use super::stretch::{Budget, Stretch, as_rz, marked};
+use super::tableau::{Tableau, as_power_of_s};
 use crate::circuit::gates::{Gate, Op, Qubit};
-use crate::support::angle::eighth_turns;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
@@ -17,72 +17,6 @@ const MOST_HELD_WORDS: usize = 1 << 22;
 /// The words of axes that may be compared: so many at first, and so many more for each instruction.
 const FIRST_CREDIT: usize = 1 << 22;
 const CREDIT_OF_AN_OP: usize = 48;
-
-/// Each row is the Pauli `i^phase X^x Z^z`, with its words of x and then those of z. Row `2 q` is
-/// what Z on qubit q was before the Cliffords so far, and the next row what X was.
-struct Tableau {
-    /// The 64-bit words in half a row.
-    words: usize,
-    bits: Vec<u64>,
-    phases: Vec<u8>,
-}
-
-impl Tableau {
-    fn new(qubits: usize) -> Self {
-        let words = qubits.div_ceil(64).max(1);
-        let mut bits = vec![0; 4 * qubits * words];
-        for qubit in 0..qubits {
-            bits[(4 * qubit + 1) * words + qubit / 64] = 1 << (qubit % 64);
-            bits[(4 * qubit + 2) * words + qubit / 64] = 1 << (qubit % 64);
-        }
-        Self {
-            words,
-            bits,
-            phases: vec![0; 2 * qubits],
-        }
-    }
-
-    fn row(&self, row: usize) -> &[u64] {
-        &self.bits[2 * row * self.words..][..2 * self.words]
-    }
-
-    /// Multiplies a row by another on its right.
-    #[inline]
-    fn multiply(&mut self, row: usize, other: usize) {
-        let (own, theirs, words) = (2 * row * self.words, 2 * other * self.words, self.words);
-        let mut swaps = 0;
-        for word in 0..words {
-            swaps ^= self.bits[own + words + word] & self.bits[theirs + word];
-            self.bits[own + word] ^= self.bits[theirs + word];
-            self.bits[own + words + word] ^= self.bits[theirs + words + word];
-        }
-        self.turn(row, self.phases[other] + 2 * (swaps.count_ones() % 2) as u8);
-    }
-
-    fn turn(&mut self, row: usize, quarters: u8) {
-        self.phases[row] = (self.phases[row] + quarters) % 4;
-    }
-
-    fn hadamard(&mut self, qubit: usize) {
-        let (z, x) =
-            self.bits[4 * qubit * self.words..][..4 * self.words].split_at_mut(2 * self.words);
-        z.swap_with_slice(x);
-        self.phases.swap(2 * qubit, 2 * qubit + 1);
-    }
-
-    /// S turns X into `-i X Z`.
-    fn power_of_s(&mut self, qubit: usize, power: u8) {
-        if power % 2 == 1 {
-            self.multiply(2 * qubit + 1, 2 * qubit);
-        }
-        self.turn(2 * qubit + 1, 3 * power);
-    }
-
-    fn cnot(&mut self, control: usize, target: usize) {
-        self.multiply(2 * control + 1, 2 * target + 1);
-        self.multiply(2 * target, 2 * control);
-    }
-}
 
 fn anticommute(one: &[u64], other: &[u64]) -> bool {
     let (x, z) = one.split_at(one.len() / 2);
@@ -177,11 +111,6 @@ impl Folding {
         budget: &mut Budget,
         credit: &mut usize,
     ) -> (f64, Option<usize>) {
-        let as_power_of_s = |angle| {
-            eighth_turns(angle)
-                .filter(|power| power % 2 == 0)
-                .map(|power| power / 2)
-        };
         let mut taken = None;
         let mut hash = 0;
         if as_power_of_s(angle).is_none() {
@@ -216,21 +145,10 @@ impl Folding {
     fn add_other(&mut self, op: Op, is_free: bool) {
         let op = op.map_qubits(|qubit| Qubit(self.local(qubit) as u32));
         match op {
-            Op::Gate(Gate::H, qubit) if is_free => {
-                self.tableau.hadamard(qubit.index());
-                self.diagonal_from = self.rotations.len();
-            }
-            Op::Gate(gate @ (Gate::X | Gate::Y), qubit) if is_free => {
-                self.tableau.turn(2 * qubit.index(), 2);
-                self.tableau
-                    .power_of_s(qubit.index(), if gate == Gate::Y { 2 } else { 0 });
-            }
-            Op::Cx(control, target) if is_free => {
-                self.tableau.cnot(control.index(), target.index())
-            }
-            Op::Cz(a, b) if is_free => {
-                self.tableau.multiply(2 * a.index() + 1, 2 * b.index());
-                self.tableau.multiply(2 * b.index() + 1, 2 * a.index());
+            _ if is_free && self.tableau.apply(op) => {
+                if matches!(op, Op::Gate(Gate::H, _)) {
+                    self.diagonal_from = self.rotations.len();
+                }
             }
             Op::Unand([a, b, target]) => {
                 [(a, true), (b, true), (target, false)]

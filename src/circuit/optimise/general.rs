@@ -1,7 +1,7 @@
 //! A general one-qubit gate in Clifford+T: its middle rotation becomes a magnitude approximation, and the outer
 //! two take up that word's own Z rotations. It then costs about 7/9 of three (arXiv:2203.10064).
 
-use super::runs::{for_each_run, hard_gates, product};
+use super::runs::{Run, for_each_run, hard_gates, product};
 use super::stretch::Edits;
 use crate::circuit::gates::Op;
 use crate::circuit::synthesis::{Magnitude, Synthesis};
@@ -17,8 +17,22 @@ pub(super) struct GeneralGates {
     pub(super) random: Random,
 }
 
+/// Visits each run of three rotations or more on one qubit.
+pub(super) fn for_each_general_gate(ops: &[Op], qubits: usize, mut visit: impl FnMut(Run)) {
+    for_each_run(
+        ops,
+        qubits,
+        |_| true,
+        |run| {
+            if hard_gates(run.places.iter().map(|&place| ops[place]))[0] >= 3 {
+                visit(run);
+            }
+        },
+    );
+}
+
 impl GeneralGates {
-    /// Rewrites each run of three rotations or more, and returns the error that it made.
+    /// Rewrites each general gate, and returns the error that it made.
     pub(super) fn approximate(&mut self, ops: &mut Vec<Op>) -> f64 {
         let Self {
             qubits,
@@ -27,21 +41,10 @@ impl GeneralGates {
             ..
         } = *self;
         let mut gates = Vec::new();
-        for_each_run(
-            ops,
-            qubits,
-            |_| true,
-            |run| {
-                let own = || run.places.iter().map(|&place| ops[place]);
-                if hard_gates(own())[0] >= 3 {
-                    gates.push((
-                        run.qubit,
-                        run.places.to_vec(),
-                        product(own()).euler_angles(),
-                    ));
-                }
-            },
-        );
+        for_each_general_gate(ops, qubits, |run| {
+            let unitary = product(run.places.iter().map(|&place| ops[place]));
+            gates.push((run.qubit, run.places.to_vec(), unitary.euler_angles()));
+        });
         let magnitudes: Vec<_> = gates
             .par_iter()
             .map(|(.., [_, tilt, _])| Magnitude::of(*tilt, epsilon, synthesis))

@@ -2,8 +2,8 @@
 //!
 //! The circuit streams through in long stretches, each of which is optimised in memory on a thread of
 //! its own. `search` tries the passes on a stretch and keeps what gains: `cancel` for gates that meet,
-//! `fold` for rotations about the same axis, and `runs` and `blocks` for one and two qubits. For
-//! Clifford+T, `general` then makes each general one-qubit gate cheaper.
+//! `fold` for rotations about the same axis, `runs` and `blocks` for one and two qubits, and `network` for
+//! the CNOTs between rotations. For Clifford+T, `general` then makes each general one-qubit gate cheaper.
 
 mod accuracy;
 mod ands;
@@ -13,10 +13,12 @@ mod cutter;
 mod fold;
 mod general;
 mod kak;
+mod network;
 mod overview;
 mod runs;
 mod search;
 mod stretch;
+mod tableau;
 #[cfg(test)]
 mod tests;
 
@@ -75,6 +77,7 @@ impl<'a> Optimised<'a> {
                 },
                 share: share.min(LARGEST_EPSILON),
                 is_thorough: is_short,
+                may_join_any_qubits: !original.is_for_a_chip,
                 synthesis: original.synthesiser.synthesis,
             },
             original,
@@ -200,6 +203,7 @@ pub(crate) fn exactly_improved(ops: Vec<Op>) -> Vec<Op> {
         goal: Goal::Cnots,
         share: EXACT_SHARE,
         is_thorough: false,
+        may_join_any_qubits: false,
         synthesis: Synthesis::Diagonal,
     };
     let (found, spent) = search::optimised(ops.clone(), settings);

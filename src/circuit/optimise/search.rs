@@ -3,6 +3,7 @@
 use super::blocks::{self, Rule};
 use super::cancel::cancel;
 use super::fold::fold;
+use super::network::{self, Effort};
 use super::runs::{self, hard_gates, shorten_cliffords};
 use super::stretch::{Budget, ROUNDING, Stretch, marked, named};
 use crate::circuit::gates::{Op, Peephole, Qubit, Sink, Tally, expand_toffoli};
@@ -19,6 +20,8 @@ pub(super) struct Settings {
     pub(super) share: f64,
     /// Whether to repeat the passes for as long as they gain. A long circuit gets each once.
     pub(super) is_thorough: bool,
+    /// Whether a pass may make a gate on a pair of qubits that had none.
+    pub(super) may_join_any_qubits: bool,
     pub(super) synthesis: Synthesis,
 }
 
@@ -63,6 +66,16 @@ impl Settings {
         }
     }
 
+    fn resynthesise_network(self, stretch: &mut Stretch) -> bool {
+        let effort = if self.is_thorough {
+            Effort::THOROUGH
+        } else {
+            Effort::ONE_SWEEP
+        };
+        self.may_join_any_qubits
+            && network::resynthesise(stretch, &effort, self.goal == Goal::TGates)
+    }
+
     fn fuses(self) -> bool {
         self.goal == Goal::Entanglers
     }
@@ -105,6 +118,45 @@ impl Search {
         rewrite(&mut stretch) && {
             self.settings.simplify(&mut stretch, self.settings.fuses());
             self.offer(stretch)
+        }
+    }
+
+    fn resynthesise_while_it_gains(&mut self) {
+        let rounds = if self.settings.is_thorough { 8 } else { 1 };
+        if self.settings.share >= 10.0 * ROUNDING {
+            _ = (0..rounds).all(|_| self.resynthesise());
+        }
+    }
+
+    /// Partly entangling gates hide their CNOTs from the other passes, so several orders of the passes are tried, each
+    /// from the unfused circuit and each to its end.
+    fn try_other_orders(&mut self, unfused: &Stretch) {
+        let settings = self.settings;
+        let mut simplified = unfused.clone();
+        settings.simplify(&mut simplified, false);
+        let mut rewired = simplified.clone();
+        let is_rewired = settings.resynthesise_network(&mut rewired);
+        // Folding moves rotations from block to block, which can spoil blocks that were cheap as they stood.
+        let mut by_blocks = unfused.clone();
+        let has_blocks = settings.share >= 10.0 * ROUNDING
+            && blocks::resynthesise(&mut by_blocks, Rule::FewerEntanglers);
+        for mut start in [
+            Some(simplified),
+            is_rewired.then_some(rewired),
+            has_blocks.then_some(by_blocks),
+        ]
+        .into_iter()
+        .flatten()
+        {
+            self.offer(start.clone());
+            settings.simplify(&mut start, true);
+            let mut branch = Search {
+                least: settings.cost(&start.ops),
+                best: start,
+                ..*self
+            };
+            branch.resynthesise_while_it_gains();
+            self.offer(branch.best);
         }
     }
 
@@ -198,21 +250,18 @@ pub(super) fn optimised(mut ops: Vec<Op>, settings: Settings) -> (Vec<Op>, f64) 
         cancel(&mut stretch, false);
         stretch.ops = expanded(&stretch.ops, settings.goal);
     }
-    if settings.fuses() && settings.is_thorough {
-        // Fusing early can hide a cancellation, and fusing late can miss a pair.
-        let mut late = stretch.clone();
-        settings.simplify(&mut late, false);
-        settings.simplify(&mut late, true);
-        search.offer(late);
-    }
+    let unfused = (settings.fuses() && settings.is_thorough).then(|| stretch.clone());
     settings.simplify(&mut stretch, settings.fuses());
     search.offer(stretch);
-    if settings.share >= 10.0 * ROUNDING {
-        for _ in 0..if settings.is_thorough { 8 } else { 1 } {
-            if !search.resynthesise() {
-                break;
-            }
-        }
+    search.resynthesise_while_it_gains();
+    if let Some(unfused) = unfused {
+        search.try_other_orders(&unfused);
+    }
+    if !settings.fuses()
+        && search.attempt(|stretch| settings.resynthesise_network(stretch))
+        && settings.is_thorough
+    {
+        search.resynthesise_while_it_gains();
     }
 
     let Stretch {

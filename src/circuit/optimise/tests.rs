@@ -1,6 +1,6 @@
 use super::*;
 use crate::circuit::gates::testing::{apply, distance_up_to_phase, random_circuit, random_state};
-use crate::circuit::gates::{Bit, BitRegister, Condition, Gate, Qubit};
+use crate::circuit::gates::{Bit, BitRegister, Condition, Gate, Qubit, expand_toffoli};
 use crate::support::random::{property_cases, seeded};
 use proptest::prelude::*;
 use rand::RngExt;
@@ -65,6 +65,23 @@ proptest! {
             prop_assert!(found.two_qubit <= plain.two_qubit && found.rotations <= plain.rotations);
             prop_assert!(target != Target::CliffordT || found.t <= plain.t);
         }
+    }
+
+    /// Few rotations among many Cliffords give the search the most to change.
+    #[test]
+    fn a_resynthesised_network_keeps_the_operator_and_every_rotation(seed: u64, qubits in 3..7usize, is_thorough: bool) {
+        let mut random = seeded(seed);
+        let mut ops = Vec::new();
+        random_circuit(qubits, 150, &mut random).into_iter().for_each(|op| expand_toffoli(op, |op| ops.push(op)));
+        ops.retain(|op| !matches!(op, Op::GlobalPhase(_)) && (!op.is_z_rotation() || random.random_bool(0.3)));
+        let budget = stretch::Budget { share: 0.0, spent: 0.0 };
+        let mut found = stretch::Stretch { ops: ops.clone(), qubits, budget };
+        let effort = if is_thorough { network::Effort::THOROUGH } else { network::Effort::ONE_SWEEP };
+        prop_assert!(network::resynthesise(&mut found, &effort, false));
+        let (before, after) = (tally(&ops), tally(&found.ops));
+        prop_assert!(after.two_qubit < before.two_qubit && (after.t, after.rotations) == (before.t, before.rotations));
+        let state = random_state(qubits, &mut random);
+        prop_assert!(distance_up_to_phase(&apply(&ops, &state), &apply(&found.ops, &state)) < 1e-10);
     }
 
     #[test]

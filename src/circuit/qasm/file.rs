@@ -2,6 +2,7 @@
 
 use super::classical::WorkPlan;
 use super::lexer::Lexer;
+use super::spare::QubitState;
 use crate::support::draft::Draft;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -30,6 +31,8 @@ pub(crate) struct QasmFile {
     pub(super) inputs: Vec<(String, f64)>,
     /// Why a loop that repeats at run time cannot be taken, if the job at hand cannot take one.
     pub(super) refusal_of_loops: Option<&'static str>,
+    /// The state in which qubits start, if gates with many controls may use the qubits that are idle.
+    pub(super) lent_state: Option<QubitState>,
     pub(super) work_plan: Arc<OnceLock<Result<WorkPlan>>>,
 }
 
@@ -44,6 +47,7 @@ impl QasmFile {
             content: Storage::OnDisk,
             inputs: Vec::new(),
             refusal_of_loops: None,
+            lent_state: None,
             work_plan: Arc::default(),
         };
         if is_standard_input(path) || !path.metadata().map_err(unreadable)?.is_file() {
@@ -75,6 +79,7 @@ impl QasmFile {
             content: Storage::InMemory(bytes.into()),
             inputs: Vec::new(),
             refusal_of_loops: None,
+            lent_state: None,
             work_plan: Arc::default(),
         }
     }
@@ -91,6 +96,18 @@ impl QasmFile {
     pub(crate) fn without_loops(self, reason: &'static str) -> Self {
         Self {
             refusal_of_loops: Some(reason),
+            ..self
+        }
+    }
+
+    /// The same file, in which a gate with three controls or more borrows idle qubits, and so needs no rotations.
+    pub(crate) fn lending_qubits(self, starts_in_zero: bool) -> Self {
+        Self {
+            lent_state: Some(if starts_in_zero {
+                QubitState::Zero
+            } else {
+                QubitState::Unknown
+            }),
             ..self
         }
     }

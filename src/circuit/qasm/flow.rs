@@ -111,6 +111,13 @@ impl Flow {
             .all(|guard| matches!(guard.truth, Truth::Known(true)))
     }
 
+    #[inline]
+    pub(super) fn is_in_a_repeating_loop(&self) -> bool {
+        self.guards
+            .iter()
+            .any(|guard| guard.kind == GuardKind::RepeatingLoop)
+    }
+
     pub(super) fn is_in_a_subroutine(&self) -> bool {
         self.guards
             .iter()

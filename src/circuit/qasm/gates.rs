@@ -3,6 +3,7 @@
 use super::Flaw;
 use super::angle::Number;
 use super::modifier::Modifiers;
+use super::spare::SpareQubits;
 use crate::circuit::gates::{Gate, Op, Qubit, Sink};
 use crate::support::angle::eighth_turns;
 use crate::support::context::warn;
@@ -78,6 +79,15 @@ pub(super) struct Definition {
     /// A file may define a standard gate again, but none of its own.
     pub(super) standard: bool,
 }
+
+impl Definition {
+    /// The number of its controls, if it is a standard NOT with more than two.
+    fn controls_of_a_not(&self) -> Option<usize> {
+        (self.standard && matches!(&*self.name, "c3x" | "c4x")).then(|| self.qubits - 1)
+    }
+}
+
+const NOT: Op = Op::Gate(Gate::X, Qubit(0));
 
 pub(super) struct Gates {
     pub(super) all: Vec<Definition>,
@@ -184,6 +194,7 @@ impl Gates {
         angles: &[f64],
         qubits: &[Qubit],
         mut phases: Phases,
+        spare: SpareQubits,
         sink: &mut dyn Sink,
     ) -> Result<(), Flaw> {
         if !angles.iter().all(|angle| angle.is_finite()) {
@@ -203,6 +214,26 @@ impl Gates {
             Body::Ccx => sink.push(Op::Ccx([qubits[0], qubits[1], qubits[2]])),
             Body::GlobalPhase => sink.push(Op::GlobalPhase(angles[0])),
             Body::Opaque | Body::Delay => {}
+            Body::Modified(modifiers, inner)
+                if let Some(controls) = self.all[inner.0].controls_of_a_not() =>
+            {
+                modifiers
+                    .with_inner_controls(controls)
+                    .apply(&[NOT], qubits, spare, sink)?
+            }
+            Body::Calls(_)
+                if let Some(controls) = definition.controls_of_a_not()
+                    && spare
+                        .beside(qubits)
+                        .is_some_and(|ancillas| !ancillas.is_empty()) =>
+            {
+                Modifiers::default().with_inner_controls(controls).apply(
+                    &[NOT],
+                    qubits,
+                    spare,
+                    sink,
+                )?
+            }
             Body::Modified(modifiers, inner) => {
                 let own: Vec<Qubit> = (0..self.all[inner.0].qubits as u32).map(Qubit).collect();
                 let phases = if modifiers.shows_the_phase() {
@@ -211,8 +242,15 @@ impl Gates {
                     phases
                 };
                 let mut ops = Vec::new();
-                self.expand(*inner, angles, &own, phases, &mut ops)?;
-                modifiers.apply(&ops, qubits, sink)?;
+                self.expand(
+                    *inner,
+                    angles,
+                    &own,
+                    phases,
+                    SpareQubits::default(),
+                    &mut ops,
+                )?;
+                modifiers.apply(&ops, qubits, spare, sink)?;
             }
             Body::Calls(calls) => {
                 if angles.len() == 5 && definition.standard && definition.name == "Rxxyyzz_zphase" {
@@ -229,7 +267,9 @@ impl Gates {
                         .map(|argument| argument.value_at(angles))
                         .collect();
                     match call.callee {
-                        Callee::Gate(inner) => self.expand(inner, &values, &own, phases, sink)?,
+                        Callee::Gate(inner) => {
+                            self.expand(inner, &values, &own, phases, spare, sink)?
+                        }
                         Callee::Barrier => push_barrier(&own, sink),
                         Callee::Reset => own.iter().for_each(|&qubit| sink.push(Op::Reset(qubit))),
                     }

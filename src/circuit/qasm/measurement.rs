@@ -5,6 +5,7 @@ use super::classical::{Case, Cases, Place, Truth, Value, Word};
 use super::lexer::Token;
 use super::number::NumberType;
 use super::reader::Reader;
+use super::spare::QubitState;
 use super::wires::Wires;
 use crate::circuit::gates::{Bit, Op, Qubit};
 use crate::support::error::Result;
@@ -104,6 +105,13 @@ impl Reader<'_> {
         qubit: Qubit,
         bit: Option<Bit>,
     ) -> Result<()> {
+        let is_certain = self.flow.is_unconditional() && !self.flow.is_in_a_repeating_loop();
+        let state = match instruction {
+            Instruction::Measure => QubitState::Measured,
+            _ if is_certain => QubitState::Zero,
+            _ => QubitState::Unknown,
+        };
+        self.qubit_states.set(qubit, state);
         self.instruction(bit, |reader| {
             reader
                 .audience

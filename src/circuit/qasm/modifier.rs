@@ -1,9 +1,11 @@
-//! The modifiers `ctrl`, `negctrl`, `inv` and `pow`, as instructions that need no ancilla.
+//! The modifiers `ctrl`, `negctrl`, `inv` and `pow`, as instructions.
 //!
 //! Controls commute with powers, so a chain of modifiers is some powers and then some controls. A
 //! fractional power takes each eigenvalue's phase from -pi to pi, with pi itself.
 
 use super::Flaw;
+use super::control::Controller;
+use super::spare::SpareQubits;
 use crate::circuit::gates::{Gate, Matrix, Op, Quaternion, Qubit, Sink};
 use crate::support::angle::to_turns;
 use num_complex::Complex64;
@@ -78,17 +80,24 @@ impl Spectrum {
         }
     }
 
-    fn push_controlled(&self, controls: &[Qubit], target: Qubit, ops: &mut Vec<Op>) {
+    fn push_controlled(&self, controls: &[Qubit], target: Qubit, controller: &mut Controller) {
         let [x, y, z] = self.axis;
         let [first, second] = self.phases;
-        push_phase(first, controls, ops);
         let between = principal(second - first);
+        // A gate of determinant 1 needs no phase of its own on the controls.
+        let on_controls = principal(first + between / 2.0);
+        let is_rotation = controls.len() > 1 && (on_controls == 0.0 || on_controls == PI);
+        controller.push_phase(if is_rotation { on_controls } else { first }, controls);
         if between == 0.0 {
             return;
         }
         let gate = |gate| Op::Gate(gate, target);
-        if between == PI && (x - 1.0).abs() + y.abs() + z.abs() < ROUNDING && controls.len() <= 2 {
-            return push_not(controls, target, &[], ops);
+        if between == PI
+            && !is_rotation
+            && (x - 1.0).abs() + y.abs() + z.abs() < ROUNDING
+            && controls.len() <= 2
+        {
+            return controller.push_not(controls, target, &[]);
         }
         let mut onto_z = Vec::new();
         if x.hypot(y) >= ROUNDING {
@@ -100,62 +109,13 @@ impl Spectrum {
                 gate(Gate::H),
             ]);
         }
-        ops.extend(&onto_z);
-        push_phase(between, &[controls, &[target]].concat(), ops);
-        ops.extend(Op::undo(&onto_z));
-    }
-}
-
-/// X on the target if all the controls are 1. Past two controls it borrows one qubit for each further
-/// one, in whatever state (Barenco et al., arXiv:quant-ph/9503016, lemma 7.2).
-fn push_not(controls: &[Qubit], target: Qubit, borrowed: &[Qubit], ops: &mut Vec<Op>) {
-    match *controls {
-        [] => ops.push(Op::Gate(Gate::X, target)),
-        [control] => ops.push(Op::Cx(control, target)),
-        [a, b] => ops.push(Op::Ccx([a, b, target])),
-        [a, b, .., last] => {
-            let borrowed = &borrowed[..controls.len() - 2];
-            let rung = |k: usize| Op::Ccx([controls[k + 1], borrowed[k - 1], borrowed[k]]);
-            for _ in 0..2 {
-                ops.push(Op::Ccx([last, borrowed[borrowed.len() - 1], target]));
-                ops.extend((1..borrowed.len()).rev().map(rung));
-                ops.push(Op::Ccx([a, b, borrowed[0]]));
-                ops.extend((1..borrowed.len()).map(rung));
-            }
+        controller.ops.extend(&onto_z);
+        match is_rotation {
+            true => controller.push_rz(between, controls, target),
+            false => controller.push_phase(between, &[controls, &[target]].concat()),
         }
+        controller.ops.extend(Op::undo(&onto_z));
     }
-}
-
-/// The phase on the state in which all these qubits are 1: an Rz on the last, controlled by the rest,
-/// and half the phase on those. Each half of the controls borrows the other.
-fn push_phase(phase: f64, qubits: &[Qubit], ops: &mut Vec<Op>) {
-    let Some((&last, rest)) = qubits.split_last() else {
-        return ops.push(Op::GlobalPhase(phase));
-    };
-    let hadamard = Op::Gate(Gate::H, last);
-    match *rest {
-        _ if phase == 0.0 => return,
-        [control] if phase == PI => return ops.push(Op::Cz(control, last)),
-        [a, b] if phase == PI => return ops.extend([hadamard, Op::Ccx([a, b, last]), hadamard]),
-        [] => ops.push(Op::Rz(last, phase)),
-        [control] => {
-            let flip = Op::Cx(control, last);
-            ops.extend([
-                Op::Rz(last, phase / 2.0),
-                flip,
-                Op::Rz(last, -phase / 2.0),
-                flip,
-            ]);
-        }
-        _ => {
-            let (low, high) = rest.split_at(rest.len() / 2);
-            for (own, other, sign) in [(low, high, 1.0), (high, low, -1.0)].repeat(2) {
-                ops.push(Op::Rz(last, sign * phase / 4.0));
-                push_not(own, last, other, ops);
-            }
-        }
-    }
-    push_phase(phase / 2.0, rest, ops);
 }
 
 /// The matrix of the gate on the last qubit, if these gates on up to three qubits are that one gate controlled by all
@@ -179,6 +139,13 @@ fn controlled_core(ops: &[Op], qubits: usize) -> Option<Matrix<2>> {
 }
 
 impl Modifiers {
+    /// The same modifiers on a gate that has so many controls of its own.
+    pub(super) fn with_inner_controls(&self, count: usize) -> Self {
+        let mut modifiers = self.clone();
+        modifiers.controls.resize(self.controls.len() + count, true);
+        modifiers
+    }
+
     pub(super) fn has_fraction(&self) -> bool {
         self.powers.iter().any(|power| power.fract() != 0.0)
     }
@@ -211,6 +178,7 @@ impl Modifiers {
         &self,
         inner: &[Op],
         qubits: &[Qubit],
+        spare: SpareQubits,
         sink: &mut dyn Sink,
     ) -> Result<(), Flaw> {
         let (controls, own) = qubits.split_at(self.controls.len());
@@ -222,30 +190,32 @@ impl Modifiers {
             .map(|(&qubit, _)| Op::Gate(Gate::X, qubit))
             .collect();
         flips.iter().for_each(|&op| sink.push(op));
-        match self.as_one_gate(inner, controls, own) {
+        match self.as_one_gate(inner, controls, own, spare) {
             Some(ops) => ops.into_iter().for_each(|op| sink.push(op)),
             None if self.has_fraction() => {
                 return Err(
                     "a fractional `pow` is supported for a one-qubit gate, a controlled one and a swap",
                 );
             }
-            None => self.gate_by_gate(inner, controls, own, sink),
+            None => self.gate_by_gate(inner, controls, own, spare, sink),
         }
         flips.iter().for_each(|&op| sink.push(op));
         Ok(())
     }
 
-    fn as_one_gate(&self, inner: &[Op], controls: &[Qubit], own: &[Qubit]) -> Option<Vec<Op>> {
-        let mut ops = Vec::new();
+    fn as_one_gate(
+        &self,
+        inner: &[Op],
+        controls: &[Qubit],
+        own: &[Qubit],
+        spare: SpareQubits,
+    ) -> Option<Vec<Op>> {
+        let mut controller = Controller::new(spare);
         let Some((&target, others)) = own.split_last() else {
             let phase = Matrix::<1>::of_circuit(inner.iter().copied()).0[0][0].arg();
             let raise = |phase: f64, power: &f64| principal(phase * power);
-            push_phase(
-                self.powers.iter().fold(principal(phase), raise),
-                controls,
-                &mut ops,
-            );
-            return Some(ops);
+            controller.push_phase(self.powers.iter().fold(principal(phase), raise), controls);
+            return Some(controller.ops);
         };
         if !self.shows_the_phase() && self.whole_power().abs() <= 1.0 {
             return None;
@@ -265,13 +235,20 @@ impl Modifiers {
             .fold(Spectrum::of(core), |spectrum, &power| {
                 spectrum.raised(power)
             });
-        ops.extend(frame);
-        spectrum.push_controlled(&[controls, others].concat(), target, &mut ops);
-        ops.extend(frame);
-        Some(ops)
+        controller.ops.extend(frame);
+        spectrum.push_controlled(&[controls, others].concat(), target, &mut controller);
+        controller.ops.extend(frame);
+        Some(controller.ops)
     }
 
-    fn gate_by_gate(&self, inner: &[Op], controls: &[Qubit], own: &[Qubit], sink: &mut dyn Sink) {
+    fn gate_by_gate(
+        &self,
+        inner: &[Op],
+        controls: &[Qubit],
+        own: &[Qubit],
+        spare: SpareQubits,
+        sink: &mut dyn Sink,
+    ) {
         let gates = inner.iter().filter(|op| !matches!(op, Op::Barrier { .. }));
         let mut once: Vec<Op> = gates
             .map(|op| op.map_qubits(|qubit| own[qubit.index()]))
@@ -279,26 +256,26 @@ impl Modifiers {
         if self.whole_power() < 0.0 {
             once = Op::undo(&once).collect();
         }
-        let mut controlled = Vec::new();
+        let mut controller = Controller::new(spare);
         for _ in 0..self.whole_power().abs() as u64 {
             for &op in &once {
-                push_controlled(op, controls, &mut controlled);
-                controlled.drain(..).for_each(|op| sink.push(op));
+                push_controlled(op, controls, &mut controller);
+                controller.ops.drain(..).for_each(|op| sink.push(op));
             }
         }
     }
 }
 
-fn push_controlled(op: Op, controls: &[Qubit], ops: &mut Vec<Op>) {
+fn push_controlled(op: Op, controls: &[Qubit], controller: &mut Controller) {
     let mut push = |others: &[Qubit], target, gate| {
-        Spectrum::of(gate).push_controlled(&[controls, others].concat(), target, ops)
+        Spectrum::of(gate).push_controlled(&[controls, others].concat(), target, controller)
     };
     match op {
-        _ if controls.is_empty() => ops.push(op),
+        _ if controls.is_empty() => controller.ops.push(op),
         Op::Cx(control, target) => push(&[control], target, Matrix::gate(Gate::X)),
         Op::Cz(control, target) => push(&[control], target, Matrix::gate(Gate::Z)),
         Op::Ccx([a, b, target]) => push(&[a, b], target, Matrix::gate(Gate::X)),
-        Op::GlobalPhase(phase) => push_phase(principal(phase), controls, ops),
+        Op::GlobalPhase(phase) => controller.push_phase(principal(phase), controls),
         _ if let Some((target, gate)) = Matrix::of(op) => push(&[], target, gate),
         _ => unreachable!("no definition expands to {op:?}"),
     }

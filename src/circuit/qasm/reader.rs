@@ -1,4 +1,4 @@
-//! The reader's state, and the statements that declare things: the version, includes and registers.
+//! The reader's state, and the statements that declare things: the version and registers.
 
 use super::Version;
 use super::census::{Census, Statement};
@@ -6,22 +6,18 @@ use super::classical::{Work, WorkPlan};
 use super::expression::Purpose;
 use super::file::QasmFile;
 use super::flow::Flow;
-use super::gates::{
-    BRAKET_GATES, Gates, Phases, QUANTINUUM_GATES, STANDARD_GATES, names_in, standard_names,
-};
+use super::gates::Gates;
 use super::lexer::{Lexer, Token};
 use super::names::{Name, Named, Names};
 use super::number::NumberType;
 use super::plain::LatestRegister;
+use super::spare::QubitStates;
 use super::wires::Wires;
 use crate::circuit::gates::{BitRegister, GateSource, MOST_WIRES, Op, Shape, Sink};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::remedy::{Remedy, Setting};
 use std::path::PathBuf;
-
-const DEEPEST_INCLUDE: usize = 16;
-const MOST_INCLUDES: usize = 1000;
 
 /// Who takes what is read. A census also sees each statement as it is written.
 pub(super) enum Audience<'a> {
@@ -52,7 +48,7 @@ pub(super) struct Reader<'a> {
     pub(super) version: Version,
     /// A file with no header may turn out to calculate as OpenQASM 2 does.
     pub(super) arithmetic: Version,
-    has_header: bool,
+    pub(super) has_header: bool,
     pub(super) names: Names,
     /// What the expression that is being read is for, and how deep in it the reading is.
     pub(super) purpose: Purpose,
@@ -65,6 +61,7 @@ pub(super) struct Reader<'a> {
     pub(super) flow: Flow,
     pub(super) work: Work,
     pub(super) latest_register: LatestRegister,
+    pub(super) qubit_states: QubitStates,
     pub(super) gates: Gates,
     pub(super) shape: Shape,
     pub(super) uses_physical_qubits: bool,
@@ -74,10 +71,10 @@ pub(super) struct Reader<'a> {
     pub(super) audience: Audience<'a>,
     /// The bits of the file's own registers so far.
     pub(super) bits: usize,
-    has_library: bool,
+    pub(super) has_library: bool,
     /// The files being read, outermost first.
-    open_files: Vec<PathBuf>,
-    includes: usize,
+    pub(super) open_files: Vec<PathBuf>,
+    pub(super) includes: usize,
     statements_read: usize,
 }
 
@@ -138,6 +135,7 @@ impl<'a> Reader<'a> {
             flow: Flow::default(),
             work: Work::default(),
             latest_register: LatestRegister::default(),
+            qubit_states: QubitStates::new(file.lent_state),
             gates: Gates::new(),
             shape: Shape::default(),
             uses_physical_qubits: false,
@@ -190,7 +188,7 @@ impl<'a> Reader<'a> {
         self.lexer.expect(b';')
     }
 
-    fn statements(&mut self) -> Result<()> {
+    pub(super) fn statements(&mut self) -> Result<()> {
         while self.lexer.token != Token::End {
             self.statement()?;
         }
@@ -324,105 +322,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Loads the standard gates for a name that no gate has yet. Braket's files include nothing, and some others forget
-    /// to.
-    pub(super) fn assume_library(&mut self) -> Result<()> {
-        let is_among = |name: &str| self.lexer.is_word(name);
-        let is_brakets = self.version == Version::Three && names_in(BRAKET_GATES).any(is_among);
-        if self.has_library || !(is_brakets || standard_names().any(is_among)) {
-            return Ok(());
-        }
-        let is_three = self.version == Version::Three;
-        warn(format!(
-            "{}: it includes no gates, so the standard ones{} are assumed",
-            self.lexer.file,
-            if is_three { " and Braket's" } else { "" }
-        ));
-        self.gates.phases = Phases::Qiskit;
-        self.include_library(
-            "the standard gates",
-            if is_three { BRAKET_GATES } else { "" },
-        )
-    }
-
-    fn include(&mut self) -> Result<()> {
-        self.lexer.advance()?;
-        if self.lexer.token != Token::Quoted {
-            return Err(self.lexer.unexpected("a file name in quotes"));
-        }
-        let name = self.lexer.string();
-        let name = &name[1..name.len() - 1];
-        self.lexer.advance()?;
-        self.lexer.expect(b';')?;
-        if !self.has_header && matches!(name, "qelib1.inc" | "hqslib1.inc") {
-            self.arithmetic = Version::Two;
-        }
-        let is_beside = || {
-            self.open_files[self.open_files.len() - 1]
-                .with_file_name(name)
-                .is_file()
-        };
-        match name {
-            "qelib1.inc" | "stdgates.inc" => return self.include_library(name, ""),
-            // Its own copy declares the native gates as opaque.
-            "hqslib1.inc" => return self.include_library(name, QUANTINUUM_GATES),
-            "hqslib1_dev.inc" if !is_beside() => {
-                return self.include_library(name, QUANTINUUM_GATES);
-            }
-            _ => {}
-        }
-
-        let refuse = |cause: String| {
-            self.lexer
-                .error_behind(format!("cannot include \"{}\": {cause}", excerpt(name)))
-        };
-        let path = self.open_files[self.open_files.len() - 1].with_file_name(name);
-        if !path.is_file() {
-            return Err(refuse("there is no such file beside this one".into()));
-        }
-        let file = QasmFile::open(&path).map_err(|error| refuse(error.to_string()))?;
-        if self.open_files.contains(&file.location()) {
-            return Err(refuse("the includes are recursive".into()));
-        }
-        if self.open_files.len() > DEEPEST_INCLUDE || self.includes >= MOST_INCLUDES {
-            return Err(refuse(format!(
-                "the limit is {MOST_INCLUDES} includes, nested {DEEPEST_INCLUDE} deep"
-            )));
-        }
-        self.includes += 1;
-        self.open_files.push(file.location());
-        self.read_nested(file.lexer()?)?;
-        self.open_files.pop();
-        Ok(())
-    }
-
-    /// The standard gates, and then these. It may interrupt a statement, which it must not disturb.
-    fn include_library(&mut self, name: &str, more: &'static str) -> Result<()> {
-        let outer = (
-            std::mem::take(&mut self.names),
-            std::mem::take(&mut self.flow),
-            std::mem::take(&mut self.parameters),
-            self.is_in_a_gate,
-        );
-        self.in_library = true;
-        if !std::mem::replace(&mut self.has_library, true) {
-            self.gates.add_instructions();
-            self.read_nested(Lexer::new(name, STANDARD_GATES.as_bytes())?)?;
-        }
-        self.read_nested(Lexer::new(name, more.as_bytes())?)?;
-        self.gates.prefer_own();
-        self.in_library = false;
-        (self.names, self.flow, self.parameters, self.is_in_a_gate) = outer;
-        Ok(())
-    }
-
-    fn read_nested(&mut self, lexer: Lexer<'a>) -> Result<()> {
-        let outer = std::mem::replace(&mut self.lexer, lexer);
-        self.statements()?;
-        self.lexer = outer;
-        Ok(())
-    }
-
     pub(super) fn size(&mut self) -> Result<Option<u64>> {
         if !self.lexer.take(b'[')? {
             return Ok(None);
@@ -494,6 +393,10 @@ impl<'a> Reader<'a> {
             &mut self.bits
         };
         *count = (*count).max(total as usize);
+        // A chip's qubit that the file does not use may be faulty, or another program's.
+        if !self.uses_physical_qubits {
+            self.qubit_states.widen(self.shape.qubits);
+        }
         self.audience
             .tell_census(|census| census.widen(self.shape.qubits, self.bits.max(self.work.end)));
         Ok(())

@@ -8,6 +8,7 @@ use super::gates::{Body, GateId, Phases, push_barrier};
 use super::lexer::Token;
 use super::number::NumberType;
 use super::reader::{Audience, Reader};
+use super::spare::QubitState;
 use super::wires::Wires;
 use crate::circuit::gates::Qubit;
 use crate::support::context::warn;
@@ -257,9 +258,18 @@ impl Reader<'_> {
     pub(super) fn expand(&mut self, gate: GateId, angles: &[f64], qubits: &[Qubit]) -> Result<()> {
         self.audience
             .tell_census(|census| census.record_gate(gate, angles, qubits));
-        let expanded =
-            self.gates
-                .expand(gate, angles, qubits, Phases::Qiskit, self.audience.sink());
+        qubits
+            .iter()
+            .for_each(|&qubit| self.qubit_states.set(qubit, QubitState::Unknown));
+        let spare = self.qubit_states.spare(self.flow.is_in_a_repeating_loop());
+        let expanded = self.gates.expand(
+            gate,
+            angles,
+            qubits,
+            Phases::Qiskit,
+            spare,
+            self.audience.sink(),
+        );
         self.audience.sink().end_gate(qubits);
         expanded.map_err(|flaw| self.lexer.error_behind(flaw))
     }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::circuit::gates::testing::{apply, distance, random_circuit, random_state};
-use crate::circuit::gates::{Bit, BitRegister, Condition, Gate, Op, Qubit, Shape, Sink};
+use crate::circuit::gates::{Bit, BitRegister, Condition, Gate, Op, Qubit, Shape, Sink, Tally};
 use crate::support::error::Result;
 use crate::support::random::{property_cases, seeded};
 use proptest::prelude::*;
@@ -75,7 +75,16 @@ fn bad_programs_name_their_line_and_cause() {
         (TWO, &deep, "nest past the limit"),
         (TWO, &doubling, "expands past the limit"),
         (TWO, &long, "over the limit"),
-        (THREE, "def f() { }", "construct `def`"),
+        (THREE, "extern f(int) -> int;", "`extern` is not supported"),
+        (THREE, "def f() { f(); } f();", "limit"),
+        (
+            THREE,
+            "def f(qubit a) { } f(q[0], q[1]);",
+            "wrong number of arguments",
+        ),
+        (THREE, "break;", "loop"),
+        (THREE, "array[int, 99999999] a;", "limit"),
+        (THREE, "int[99999999] k;", "limit"),
         (THREE, "for int i in [0:3] { h q[i]; }", "out of range"),
         (
             THREE,
@@ -91,18 +100,18 @@ fn bad_programs_name_their_line_and_cause() {
         (THREE, "ctrl(65) @ x q[0], q[1];", "limit of 64 controls"),
         (THREE, "pow(0.5) @ rxx(1) q[0], q[1];", "fractional `pow`"),
         (THREE, "input float theta;", "--param theta="),
-        (THREE, "while (c[0]) { x q[0]; }", "only `simulate`"),
+        (THREE, "while (true) { }", "limit"),
         (
             THREE,
             "#pragma braket noise bit_flip(0.1) q[0]",
             "not supported",
         ),
-        (THREE, "int k = 1; k = 2;", "assignment to `k`"),
+        (THREE, "const int k = 1; k = 2;", "`k`"),
         (THREE, "rz(1/2) q[0];", "division of integers"),
         (
             THREE,
-            "if (c[0]) { c[0] = measure q[0]; x q[1]; }",
-            "its own condition",
+            "c = measure q; for int i in [0:int(c)] { }",
+            "measurement",
         ),
         (THREE, "/* open", "never closes"),
     ] {
@@ -231,6 +240,91 @@ fn a_controlled_gate_acts_with_its_global_phase_and_only_where_it_should() {
                 .collect();
             assert!(distance(&found, &expected) < 1e-12, "{controls} {gate}");
         }
+    }
+}
+
+/// Against the same gate on its own qubits alone, which the test above checks.
+#[test]
+fn many_controls_borrow_idle_qubits_and_give_them_back() {
+    for (controls, idle) in [
+        (3, 0),
+        (3, 1),
+        (4, 1),
+        (5, 1),
+        (5, 2),
+        (6, 2),
+        (7, 1),
+        (7, 3),
+        (8, 2),
+    ] {
+        let operands: Vec<_> = (0..=controls).map(|k| format!("q[{k}]")).collect();
+        let qubits = controls + 1 + idle;
+        for (gate, is_clean) in ["x", "h", "p(0.7)", "ry(1)", "rx(pi)"]
+            .into_iter()
+            .flat_map(|gate| [(gate, false), (gate, true)])
+        {
+            let text = format!(
+                "include \"stdgates.inc\"; qubit[{qubits}] q; ctrl({controls}) @ {gate} {};",
+                operands.join(",")
+            );
+            let mut lent = Vec::new();
+            QasmFile::of_text(&text)
+                .lending_qubits(is_clean)
+                .read(&mut lent)
+                .unwrap();
+            let mut start =
+                random_state(if is_clean { controls + 1 } else { qubits }, &mut seeded(1));
+            start.resize(1 << qubits, 0.0.into());
+            assert!(
+                distance(
+                    &apply(&lent, &start),
+                    &apply(&read(&text).unwrap().1, &start)
+                ) < 1e-12,
+                "{text}"
+            );
+            let tally = Tally::of(lent);
+            let most = if is_clean {
+                8 * controls - 9
+            } else if 2 * idle + 2 >= controls {
+                8 * controls - 8
+            } else {
+                16 * controls - 40
+            };
+            assert!(
+                gate != "x" || idle == 0 || (tally.rotations == 0 && tally.t <= most as u128),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_qubit_is_clean_only_where_that_is_certain_and_is_never_borrowed_after_its_measurement() {
+    let gate = "ctrl(3) @ x r[0], r[1], r[2], r[3];";
+    let (clean, dirty, none) = (Some(15), Some(16), None);
+    for (body, starts_in_zero, t) in [
+        ("#", true, clean),
+        ("#", false, dirty),
+        ("h r[4]; #", true, dirty),
+        ("h r[4]; reset r[4]; #", false, clean),
+        ("c = measure r[0]; if (c) reset r[4]; #", false, dirty),
+        (
+            "c = measure r[0]; while (c) { # x r[4]; c = measure r[0]; }",
+            true,
+            dirty,
+        ),
+        ("c = measure r[4]; #", true, none),
+    ] {
+        let text = format!(
+            "include \"stdgates.inc\"; qubit[5] r; bit c; {}",
+            body.replace('#', gate)
+        );
+        let mut tally = Tally::default();
+        QasmFile::of_text(&text)
+            .lending_qubits(starts_in_zero)
+            .read(&mut tally)
+            .unwrap();
+        assert_eq!((tally.rotations == 0).then_some(tally.t), t, "{body}");
     }
 }
 

@@ -74,7 +74,7 @@ const FOREIGN: [Foreign; 24] = [
         &[],
     ),
     foreign(
-        "a file in Octave's own format (save it again with `-v7`)",
+        "a file in Octave's own format (in Octave, run `save_default_options('-v7')` and save it again)",
         &["# Created by Octave", "Octave-1-"],
         &[],
     ),

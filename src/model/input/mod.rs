@@ -92,7 +92,8 @@ impl Input {
             TextFormat::of(&text),
             TextFormat::Matpower | TextFormat::Toml
         ) && !name.ends_with(".toml")
-            && !text.content.contains("mpc");
+            && (!text.content.contains("mpc")
+                || text.content.starts_with('#') && !text.content.contains("mpc."));
         Self::parse(&text, warnings)
             .map_err(|error| if is_unclaimed { named(error) } else { error })
     }

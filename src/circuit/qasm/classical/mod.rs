@@ -9,6 +9,8 @@ mod array;
 mod assignment;
 mod declaration;
 mod operator;
+#[cfg(test)]
+mod tests;
 mod truth;
 mod value;
 mod variable;
