@@ -3,10 +3,10 @@
 use super::Version;
 use super::census::Construct;
 use super::classical::{Truth, Value};
-use super::expression::Purpose;
 use super::flow::{Guard, GuardKind};
 use super::lexer::Token;
 use super::names::Action;
+use super::number::Purpose;
 use super::reader::Reader;
 use crate::support::error::Result;
 

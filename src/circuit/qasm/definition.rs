@@ -1,11 +1,11 @@
 //! Reads `gate` and `opaque` declarations, and modifiers. Limits are checked here, before anything is expanded.
 
 use super::angle::Number;
-use super::expression::Purpose;
 use super::gates::{Body, Call, Callee, Definition, GateId};
 use super::lexer::Token;
 use super::modifier::{LARGEST_MODIFIED, MOST_CONTROLS, Modifiers};
 use super::names::Action;
+use super::number::Purpose;
 use super::reader::Reader;
 use crate::support::error::Result;
 

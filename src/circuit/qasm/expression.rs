@@ -6,7 +6,7 @@ use super::classical::{Operator, Truth, Value, Word};
 use super::file::QasmFile;
 use super::lexer::Token;
 use super::names::Named;
-use super::number::{LARGEST_INTEGER, NumberType};
+use super::number::{LARGEST_INTEGER, NumberType, Purpose};
 use super::reader::{Audience, Reader};
 use crate::circuit::gates::Tally;
 use crate::support::error::{Error, Result, excerpt};
@@ -17,35 +17,6 @@ const MOST_STEPS: usize = 100_000;
 
 /// `qasm/ionq.inc` spells 2 pi as fractions that end with this one.
 const LAST_FRACTION_OF_TAU: u64 = 104_428_934;
-
-/// What an expression's value is for, which decides what a division of integers may mean.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Purpose {
-    /// A whole number is wanted, so such a division is meant to round.
-    Integer,
-    /// A condition, or an assignment of a whole number. It rounds too, and `^` is XOR even in OpenQASM 2, as pytket writes it.
-    Logic,
-    /// A real number is wanted, so a rounding division is likely a slip. Of two literals it is refused, and otherwise it gets a warning.
-    Real,
-    /// The argument of `pow`, in which two literals divide exactly, since the specification itself writes `pow(1/2)`.
-    Power,
-    /// The argument of a real function. Two literals divide exactly with a warning, since the specification writes `arccos(3/5)`.
-    Argument,
-}
-
-impl Purpose {
-    pub(super) fn of(kind: NumberType) -> Self {
-        if kind.is_integer() {
-            Self::Integer
-        } else {
-            Self::Real
-        }
-    }
-
-    pub(super) fn is_integer(self) -> bool {
-        matches!(self, Self::Integer | Self::Logic)
-    }
-}
 
 /// The value of a whole text such as `pi/128`, or the cause of its error.
 pub(crate) fn evaluate(text: &str) -> Result<f64, String> {

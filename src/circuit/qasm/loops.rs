@@ -3,11 +3,11 @@
 use super::census::Construct;
 use super::classical::{Place, Truth, Value, Word};
 use super::definition::LARGEST_EXPANSION;
-use super::expression::Purpose;
 use super::flow::{Guard, GuardKind};
 use super::lexer::{Captured, LONGEST_CAPTURE, Token};
 use super::names::{Action, Name, Named};
 use super::number::NumberType;
+use super::number::Purpose;
 use super::reader::Reader;
 use super::wires::Range;
 use crate::circuit::gates::Op;

@@ -1,14 +1,12 @@
-//! What each name stands for, and the blocks that limit how long it does.
+//! What each name stands for.
 
-use super::classical::Variable;
-use super::reader::Reader;
-use super::subroutine::Subroutine;
+use super::classical::{ArrayType, Variable};
+use super::lexer::Captured;
+use super::number::NumberType;
 use super::wires::Wires;
-use crate::support::error::{Result, excerpt};
+use crate::support::error::Result;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-const DEEPEST_BLOCK: usize = 100;
 
 pub(super) type Name = Box<[u8]>;
 
@@ -22,21 +20,21 @@ pub(crate) enum Named {
     Subroutine(Rc<Subroutine>),
 }
 
-struct Entry {
-    named: Named,
+pub(super) struct Entry {
+    pub(super) named: Named,
     /// How many blocks stood around its declaration.
-    depth: usize,
+    pub(super) depth: usize,
     /// The parts that it adds to what the reader holds.
-    parts: usize,
+    pub(super) parts: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Names {
-    visible: FxHashMap<Name, Entry>,
+    pub(super) visible: FxHashMap<Name, Entry>,
     /// The names that blocks have declared, in order, each with the entry that it hides.
-    local: Vec<(Name, Option<Entry>)>,
+    pub(super) local: Vec<(Name, Option<Entry>)>,
     /// How many blocks the statement stands in.
-    depth: usize,
+    pub(super) depth: usize,
 }
 
 impl Names {
@@ -62,7 +60,7 @@ impl Names {
     }
 
     /// Exchanges what a name stands for with another entry, or with none.
-    fn exchange(&mut self, name: &Name, other: &mut Option<Entry>) {
+    pub(super) fn exchange(&mut self, name: &Name, other: &mut Option<Entry>) {
         *other = match other.take() {
             Some(entry) => self.visible.insert(name.clone(), entry),
             None => self.visible.remove(name),
@@ -70,89 +68,28 @@ impl Names {
     }
 }
 
-impl Reader<'_> {
-    /// Reads a name that this block has not yet declared. It may hide one of an outer block.
-    pub(super) fn new_name(&mut self) -> Result<Name> {
-        let name = self.lexer.name()?;
-        let earlier = self.names.visible.get(name.as_bytes());
-        if earlier.is_some_and(|entry| entry.depth == self.names.depth) {
-            return Err(self
-                .lexer
-                .error_behind(format!("`{}` is already declared", excerpt(&name))));
-        }
-        Ok(name.as_bytes().into())
-    }
+pub(super) enum Parameter {
+    /// So many qubits.
+    Qubits(u64),
+    Value(NumberType),
+    /// An array is passed by reference.
+    Array {
+        kind: ArrayType,
+        is_mutable: bool,
+    },
+}
 
-    /// The name lasts to the end of its block.
-    pub(super) fn declare(&mut self, name: Name, named: Named) -> Result<()> {
-        let size = match &named {
-            Named::Wires(wires) => wires.listed.as_ref().map_or(0, |listed| listed.len() / 8),
-            Named::Variable(variable) => variable.sizes().iter().product::<u32>() as usize,
-            Named::Subroutine(subroutine) => subroutine.bytes() / 16,
-        };
-        let (depth, parts) = (self.names.depth, 4 + name.len() / 16 + size);
-        self.hold(parts)?;
-        let hidden = self.names.visible.insert(
-            name.clone(),
-            Entry {
-                named,
-                depth,
-                parts,
-            },
-        );
-        self.names
-            .local
-            .extend((depth > 0).then_some((name, hidden)));
-        Ok(())
-    }
+pub(crate) struct Subroutine {
+    pub(super) name: String,
+    pub(super) parameters: Vec<(Name, Parameter)>,
+    pub(super) returns: Option<NumberType>,
+    pub(super) body: Captured,
+    /// About the statements that one call reads, with those of the subroutines that it names.
+    pub(super) size: u64,
+}
 
-    pub(super) fn in_a_scope(&mut self, body: Action<Self>) -> Result<()> {
-        if self.names.depth >= DEEPEST_BLOCK {
-            return Err(self.lexer.error(format!(
-                "blocks and calls nest past the limit of {DEEPEST_BLOCK}"
-            )));
-        }
-        let outer_names = self.names.local.len();
-        self.names.depth += 1;
-        body(self)?;
-        self.names.depth -= 1;
-        for (name, mut entry) in self.names.local.split_off(outer_names).into_iter().rev() {
-            self.names.exchange(&name, &mut entry);
-            self.held -= entry.map_or(0, |entry| entry.parts);
-        }
-        Ok(())
-    }
-
-    /// A subroutine sees the global names, and none of its caller's own.
-    pub(super) fn with_global_names(&mut self, body: Action<Self>) -> Result<()> {
-        let mut local = std::mem::take(&mut self.names.local);
-        self.spend(local.len() as u64)?;
-        local
-            .iter_mut()
-            .rev()
-            .for_each(|(name, entry)| self.names.exchange(name, entry));
-        self.in_a_scope(body)?;
-        local
-            .iter_mut()
-            .for_each(|(name, entry)| self.names.exchange(name, entry));
-        self.names.local = local;
-        Ok(())
-    }
-
-    /// One statement, or any number between braces.
-    pub(super) fn block_of(&mut self, statement: Action<Self>) -> Result<()> {
-        self.in_a_scope(&mut |reader| {
-            if !reader.lexer.take(b'{')? {
-                return statement(reader);
-            }
-            while !reader.lexer.take(b'}')? {
-                statement(reader)?;
-            }
-            Ok(())
-        })
-    }
-
-    pub(super) fn block(&mut self) -> Result<()> {
-        self.block_of(&mut Self::statement)
+impl Subroutine {
+    pub(super) fn bytes(&self) -> usize {
+        self.body.bytes()
     }
 }

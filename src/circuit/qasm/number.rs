@@ -125,3 +125,32 @@ impl NumberType {
         }
     }
 }
+
+/// What an expression's value is for, which decides what a division of integers may mean.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// A whole number is wanted, so such a division is meant to round.
+    Integer,
+    /// A condition, or an assignment of a whole number. It rounds too, and `^` is XOR even in OpenQASM 2, as pytket writes it.
+    Logic,
+    /// A real number is wanted, so a rounding division is likely a slip. Of two literals it is refused, and otherwise it gets a warning.
+    Real,
+    /// The argument of `pow`, in which two literals divide exactly, since the specification itself writes `pow(1/2)`.
+    Power,
+    /// The argument of a real function. Two literals divide exactly with a warning, since the specification writes `arccos(3/5)`.
+    Argument,
+}
+
+impl Purpose {
+    pub(super) fn of(kind: NumberType) -> Self {
+        if kind.is_integer() {
+            Self::Integer
+        } else {
+            Self::Real
+        }
+    }
+
+    pub(super) fn is_integer(self) -> bool {
+        matches!(self, Self::Integer | Self::Logic)
+    }
+}

@@ -1,9 +1,9 @@
 //! Reads operands: registers, indices, slices and sets of them, and aliases.
 
 use super::classical::{Case, Cases, Truth, Value, Word};
-use super::expression::Purpose;
 use super::lexer::Token;
 use super::names::Named;
+use super::number::Purpose;
 use super::reader::Reader;
 use super::wires::{Range, Wires};
 use crate::circuit::gates::MOST_WIRES;

@@ -9,15 +9,6 @@ use crate::support::error::Result;
 
 const MOST_ARGUMENTS: usize = 3;
 
-/// The register of the latest operand, which is usually that of the next.
-#[derive(Default)]
-pub(super) struct LatestRegister {
-    /// Its name, with the opening bracket.
-    prefix: Vec<u8>,
-    first: u32,
-    size: u32,
-}
-
 #[inline(always)]
 fn without_spaces(mut text: &[u8]) -> &[u8] {
     while let [b' ', rest @ ..] = text {
@@ -34,28 +25,6 @@ fn number(text: &[u8]) -> Option<(f64, &[u8])> {
     };
     let (value, length) = fast_float2::parse_partial(text).ok()?;
     Some((value, &text[length..]))
-}
-
-impl LatestRegister {
-    /// A qubit of this register, and the text after it.
-    #[inline(always)]
-    fn qubit<'t>(&self, text: &'t [u8]) -> Option<(Qubit, &'t [u8])> {
-        let (name, digits) = text.split_at_checked(self.prefix.len())?;
-        if name.iter().zip(&self.prefix).any(|(a, b)| a != b) {
-            return None;
-        }
-        let mut index = 0;
-        for (length, &byte) in digits.iter().take(9).enumerate() {
-            match byte {
-                b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
-                b']' if length > 0 && index < self.size => {
-                    return Some((Qubit(self.first + index), &digits[length + 1..]));
-                }
-                _ => break,
-            }
-        }
-        None
-    }
 }
 
 impl Reader<'_> {

@@ -3,16 +3,15 @@
 use super::Version;
 use super::census::{Census, Statement};
 use super::classical::{Work, WorkPlan};
-use super::expression::Purpose;
 use super::file::QasmFile;
 use super::flow::Flow;
 use super::gates::Gates;
 use super::lexer::{Lexer, Token};
 use super::names::{Name, Named, Names};
 use super::number::NumberType;
-use super::plain::LatestRegister;
+use super::number::Purpose;
 use super::spare::QubitStates;
-use super::wires::Wires;
+use super::wires::{LatestRegister, Wires};
 use crate::circuit::gates::{BitRegister, GateSource, MOST_WIRES, Op, Shape, Sink};
 use crate::support::context::warn;
 use crate::support::error::{Error, Result, excerpt};

@@ -3,10 +3,10 @@
 use super::census::Instruction;
 use super::classical::{Case, Cases, Truth, Value};
 use super::definition::LARGEST_EXPANSION;
-use super::expression::Purpose;
 use super::gates::{Body, GateId, Phases, push_barrier};
 use super::lexer::Token;
 use super::number::NumberType;
+use super::number::Purpose;
 use super::reader::{Audience, Reader};
 use super::spare::QubitState;
 use super::wires::Wires;

@@ -1,41 +1,15 @@
 //! `def`, and calls. A subroutine's body is read again at each call, with that call's arguments.
 
-use super::classical::{ArrayType, Truth, Value, Variable};
-use super::expression::Purpose;
+use super::classical::{Truth, Value, Variable};
 use super::flow::{Guard, GuardKind};
-use super::lexer::{Captured, Token};
-use super::names::{Name, Named};
+use super::lexer::Token;
+use super::names::{Name, Named, Parameter, Subroutine};
 use super::number::NumberType;
+use super::number::Purpose;
 use super::reader::Reader;
 use crate::support::context::warn;
 use crate::support::error::{Result, excerpt};
 use std::rc::Rc;
-
-enum Parameter {
-    /// So many qubits.
-    Qubits(u64),
-    Value(NumberType),
-    /// An array is passed by reference.
-    Array {
-        kind: ArrayType,
-        is_mutable: bool,
-    },
-}
-
-pub(crate) struct Subroutine {
-    name: String,
-    parameters: Vec<(Name, Parameter)>,
-    returns: Option<NumberType>,
-    body: Captured,
-    /// About the statements that one call reads, with those of the subroutines that it names.
-    size: u64,
-}
-
-impl Subroutine {
-    pub(super) fn bytes(&self) -> usize {
-        self.body.bytes()
-    }
-}
 
 impl Reader<'_> {
     /// `def name(parameters) -> type { ... }`

@@ -84,7 +84,6 @@ fn bad_programs_name_their_line_and_cause() {
         ),
         (THREE, "break;", "loop"),
         (THREE, "array[int, 99999999] a;", "limit"),
-        (THREE, "int[99999999] k;", "limit"),
         (THREE, "for int i in [0:3] { h q[i]; }", "out of range"),
         (
             THREE,

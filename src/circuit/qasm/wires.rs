@@ -1,5 +1,6 @@
 //! What an operand names: some qubits or bits, and the ranges that pick them.
 
+use crate::support::qubit::Qubit;
 use std::rc::Rc;
 
 /// Some qubits, or some bits, in order.
@@ -79,5 +80,36 @@ impl Range {
     pub(super) fn values(&self) -> impl Iterator<Item = i64> + use<> {
         let (first, step) = (self.first, self.step);
         (0..self.len() as i64).map(move |round| first + round * step)
+    }
+}
+
+/// The register of the latest operand, which is usually that of the next.
+#[derive(Default)]
+pub(super) struct LatestRegister {
+    /// Its name, with the opening bracket.
+    pub(super) prefix: Vec<u8>,
+    pub(super) first: u32,
+    pub(super) size: u32,
+}
+
+impl LatestRegister {
+    /// A qubit of this register, and the text after it.
+    #[inline(always)]
+    pub(super) fn qubit<'t>(&self, text: &'t [u8]) -> Option<(Qubit, &'t [u8])> {
+        let (name, digits) = text.split_at_checked(self.prefix.len())?;
+        if name.iter().zip(&self.prefix).any(|(a, b)| a != b) {
+            return None;
+        }
+        let mut index = 0;
+        for (length, &byte) in digits.iter().take(9).enumerate() {
+            match byte {
+                b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
+                b']' if length > 0 && index < self.size => {
+                    return Some((Qubit(self.first + index), &digits[length + 1..]));
+                }
+                _ => break,
+            }
+        }
+        None
     }
 }

@@ -4,13 +4,9 @@
 //! A value that depends on a measurement is a formula of measured bits for each of its own bits, as in
 //! the bit-blasting of an SMT solver. So a circuit needs only one classical instruction, `Op::Store`.
 
-mod arithmetic;
 mod array;
-mod assignment;
-mod declaration;
 mod operator;
-#[cfg(test)]
-mod tests;
+mod place;
 mod truth;
 mod value;
 mod variable;
@@ -18,10 +14,10 @@ mod word;
 mod work;
 
 pub(super) use array::ArrayType;
-pub(super) use assignment::Place;
 pub(super) use operator::Operator;
+pub(super) use place::Place;
 pub(super) use truth::Truth;
-pub(super) use value::{Case, Cases, Value};
-pub(super) use variable::Variable;
+pub(super) use value::{Case, Cases, Value, number_of};
+pub(super) use variable::{Axis, Content, Variable};
 pub(super) use word::Word;
 pub(super) use work::{Work, WorkPlan};

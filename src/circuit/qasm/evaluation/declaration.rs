@@ -1,8 +1,8 @@
 //! The declarations of constants, inputs and variables.
 
-use super::{Case, Place, Value};
 use crate::circuit::gates::Bit;
 use crate::circuit::qasm::angle::Number;
+use crate::circuit::qasm::classical::{Case, Place, Value};
 use crate::circuit::qasm::lexer::Token;
 use crate::circuit::qasm::names::Named;
 use crate::circuit::qasm::number::NumberType;

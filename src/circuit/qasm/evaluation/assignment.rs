@@ -1,31 +1,14 @@
 //! Assignments, and the places that they and expressions name.
 
-use super::{Case, Cases, Operator, Value, Variable};
 use crate::circuit::qasm::Version;
 use crate::circuit::qasm::angle::Number;
-use crate::circuit::qasm::expression::Purpose;
+use crate::circuit::qasm::classical::Place;
+use crate::circuit::qasm::classical::{Case, Cases, Operator, Value, Variable};
 use crate::circuit::qasm::names::Named;
 use crate::circuit::qasm::number::NumberType;
+use crate::circuit::qasm::number::Purpose;
 use crate::circuit::qasm::reader::Reader;
-use crate::circuit::qasm::wires::Wires;
 use crate::support::error::{Result, excerpt};
-
-/// Somewhere that holds a classical value.
-#[derive(Debug, Clone)]
-pub(crate) enum Place {
-    /// Bits of the file's own registers, which are the circuit's result.
-    Bits(Wires),
-    Variable(Variable),
-}
-
-impl Place {
-    pub(crate) fn kind(&self) -> NumberType {
-        match self {
-            Self::Bits(wires) => Value::Bits(wires.clone()).kind(),
-            Self::Variable(variable) => variable.picked_kind(),
-        }
-    }
-}
 
 impl Reader<'_> {
     /// Reads a name with its indices, which a measurement may decide.

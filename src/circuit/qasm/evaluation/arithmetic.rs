@@ -1,6 +1,6 @@
 //! Exact arithmetic on words: a ripple-carry adder, long multiplication and long division.
 
-use super::{Truth, Word};
+use crate::circuit::qasm::classical::{Truth, Word};
 use crate::circuit::qasm::reader::Reader;
 use crate::support::error::Result;
 
