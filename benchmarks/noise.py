@@ -10,7 +10,7 @@ RUNS = [
     ("ackley --resolution 16 --encoding binary --drop 0.1", 1024),
     ("ackley --resolution 16 --encoding binary --drop 0.1", 100_000),
     ("ackley --resolution 8", 64),
-    ("two-bus --buses 1 --resolution 16 --encoding binary --drop 0.01", 64),
+    ("ackley --resolution 8 --steps 3", 64),
 ]
 
 header("the ramp on", "qubits", "gates", "shots", "alqhd, s", "Aer, s", "its method", "time over ours")

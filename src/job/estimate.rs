@@ -2,7 +2,7 @@
 
 use super::check::{self, exclusive, no_effect};
 use super::effort::Effort;
-use super::evolution::{warn_of_a_lost_bus, warn_of_lost_phase};
+use super::evolution::warn_of_a_lost_bus;
 use super::opened::Loaded;
 use super::{
     EvolutionOptions, MachineOptions, ModelOptions, ShardReport, keywords, record, shard_report,
@@ -383,12 +383,6 @@ impl EstimateRequest {
         instances
             .iter()
             .for_each(|instance| warn_of_a_lost_bus(&instance.drop_error));
-        let lost = instances
-            .iter()
-            .filter(|own| own.phase_rounding > own.accuracy);
-        if let Some(worst) = lost.max_by(|a, b| a.phase_rounding.total_cmp(&b.phase_rounding)) {
-            warn_of_lost_phase(worst.phase_rounding, worst.accuracy);
-        }
         let used = Self {
             target: Some(settings.target),
             samples: Some(settings.samples),

@@ -74,7 +74,7 @@ pub struct SimulateRequest {
     /// How to hold the state (default: auto)
     #[arg(long)]
     pub engine: Option<EngineChoice>,
-    /// The floats of a dense state (default: double)
+    /// The floats of a dense state (default: double, or single under noise)
     #[arg(long)]
     pub precision: Option<Precision>,
     /// Fixes every random choice (default: 1)
@@ -126,10 +126,13 @@ impl SimulateRequest {
             file = file.without_loops("errors can be drawn only for a fixed list of gates");
         }
         let mut simulation = Simulation::new(&file)?;
-        simulation.precision = self
-            .precision
-            .filter(|_| profile.is_none())
-            .unwrap_or_default();
+        // Noisy shots give no amplitudes, and their sampling error is far above the rounding of single floats.
+        let usual_precision = if profile.is_some() {
+            Precision::Single
+        } else {
+            Precision::Double
+        };
+        simulation.precision = self.precision.unwrap_or(usual_precision);
         let qubits = simulation.shape.qubits;
         let decoder = |layout| {
             Ok::<_, Error>((
@@ -202,11 +205,12 @@ impl SimulateRequest {
             made.evaluate(&mut decoded, &given).map(|()| decoded)
         };
         let decoded = decoder.map(decode).transpose()?;
-        let is_double = profile.is_some() || engine == EngineChoice::Sparse;
+        let is_double =
+            engine == EngineChoice::Sparse || (profile.is_some() && engine == EngineChoice::Auto);
         check::no_effect(
             self.precision == Some(Precision::Single) && is_double,
             "--precision",
-            "a sparse state and a noisy one are held in double",
+            "a sparse state and a density matrix are held in double",
         );
         let used = Self {
             precision: Some(if is_double {
@@ -252,13 +256,9 @@ impl Shots<'_> {
         let run = |source: &(dyn GateSource + Sync), shape: &Shape, places: &[Qubit], random| {
             let progress = Progress::new("simulating", self.shots as f64);
             if let Some(noise) = self.noise.map(|profile| profile.noise_model().on(places)) {
-                return NoisyCircuit::of_file(source, shape.clone(), noise, self.choice)?.run(
-                    self.choice,
-                    self.shots,
-                    random,
-                    memory,
-                    &progress,
-                );
+                let mut circuit = NoisyCircuit::of_file(source, shape.clone(), noise, self.choice)?;
+                circuit.precision = self.precision;
+                return circuit.run(self.choice, self.shots, random, memory, &progress);
             }
             let mut simulation = Simulation::of(source, shape)?;
             simulation.precision = self.precision;

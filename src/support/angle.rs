@@ -18,10 +18,16 @@ fn round(x: f64) -> f64 {
 /// The multiple `k` of pi/4 that `angle` is very near, with the double nearest to `k pi/4`.
 #[inline(always)]
 fn nearby_multiple(angle: f64) -> Option<(i64, f64)> {
+    let k = round(angle * (1.0 / FRAC_PI_4));
+    is_near_an_eighth_turn(angle).then(|| (k as i64, k.mul_add(FRAC_PI_4, k * FRAC_PI_4_TAIL)))
+}
+
+/// A quick test with no branch. Where it is false, `eighth_turns` is `None`.
+#[inline(always)]
+pub(crate) fn is_near_an_eighth_turn(angle: f64) -> bool {
     let multiple = angle * (1.0 / FRAC_PI_4);
     let k = round(multiple);
-    ((multiple - k).abs() < 1e-9 && k.abs() <= LARGEST_EXACT_MULTIPLE)
-        .then(|| (k as i64, k.mul_add(FRAC_PI_4, k * FRAC_PI_4_TAIL)))
+    ((multiple - k).abs() < 1e-9) & (k.abs() <= LARGEST_EXACT_MULTIPLE)
 }
 
 /// `k mod 8`, if `angle` is the double nearest to `k pi/4`.

@@ -3,6 +3,7 @@
 
 pub(crate) mod ahead;
 pub(crate) mod angle;
+pub(crate) mod bits;
 pub(crate) mod context;
 pub(crate) mod draft;
 pub(crate) mod elimination;

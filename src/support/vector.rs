@@ -19,6 +19,12 @@ const SERIES: [f64; 18] = {
     series
 };
 
+/// Runs plain loops as compiled for the processor's widest vectors. The work must be inlined into the closure.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// A float of either precision, with its vectors.
 pub(crate) trait Real: Pod + Default + PartialEq + Into<f64> + Send + Sync {
     type Vector<S: Simd>: Pod;

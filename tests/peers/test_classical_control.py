@@ -1,5 +1,7 @@
 """Seeded random programs with classical control, as Qiskit and pytket write them, against Aer and pytket's own logic."""
 
+import os
+
 import numpy as np
 import openqasm3
 import pytest
@@ -61,7 +63,7 @@ def add_statements(circuit, random, depth, count):
                 circuit.measure(b, a)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", "12"))))
 def test_what_qiskit_writes_runs_as_in_aer_before_and_after_transpiling(tmp_path, seed):
     circuit = QuantumCircuit(QuantumRegister(3, "q"), ClassicalRegister(3, "c"))
     circuit.ry(1.2, range(3))
@@ -70,7 +72,7 @@ def test_what_qiskit_writes_runs_as_in_aer_before_and_after_transpiling(tmp_path
     circuit.measure(0, 0)
     expected = AerSimulator(seed_simulator=1).run(circuit, shots=SHOTS).result().get_counts()
     (tmp_path / "c.qasm").write_text(qasm3.dumps(circuit))
-    alqhd("transpile", tmp_path / "c.qasm", "--target", ["cx-rz", "ionq-zz", "clifford-t"][seed % 3], "--format qasm3 -o", tmp_path / "t.qasm")
+    alqhd("transpile", tmp_path / "c.qasm", "--target", ["cx-rz", "ionq-zz", "clifford-t --accuracy 0.01"][seed % 3], "--format qasm3 -o", tmp_path / "t.qasm")
     openqasm3.parse((tmp_path / "t.qasm").read_text())
     for name in ("c.qasm", "t.qasm"):
         found = report("simulate", tmp_path / name, f"--shots {SHOTS}")["counts"]

@@ -1,6 +1,9 @@
 //! The sink that counts a compiled circuit, part by part, and measures its depths.
 
 use super::{CircuitPart, Depth, Op, Qubit, Shape, Sink, Tally};
+use crate::support::angle::eighth_turns;
+use crate::support::bits::set_bits;
+use crate::support::vector::prefetch;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct CircuitTally {
@@ -54,6 +57,42 @@ impl Counter {
         self.part = part;
     }
 
+    /// Adds CNOTs and generic rotations whose depths have been followed already.
+    #[inline(always)]
+    fn add_counts(&mut self, cnots: usize, rotations: usize) {
+        let tally = &mut self.current;
+        tally.two_qubit += cnots as u128;
+        tally.clifford += cnots as u128;
+        tally.single_qubit += rotations as u128;
+        tally.rotations += rotations as u128;
+    }
+
+    /// For each pair in turn, a CNOT from the control onto the target and then a generic rotation of the target.
+    pub(crate) fn push_cnots_and_rotations(&mut self, controls: &[Qubit], targets: &[Qubit]) {
+        const PAIRS_AHEAD: usize = 12;
+        let pairs = controls.iter().zip(targets);
+        let Some(levels) = self
+            .depths
+            .unconditional_levels()
+            .filter(|_| self.toffoli_depth.is_none())
+        else {
+            return self
+                .push_all(pairs.flat_map(|(&control, &target)| {
+                    [Op::Cx(control, target), Op::Rz(target, 1.0)]
+                }));
+        };
+        for (place, (control, target)) in pairs.enumerate() {
+            if let Some(later) = controls.get(place + PAIRS_AHEAD) {
+                prefetch(levels.as_ptr().wrapping_add(later.index()));
+            }
+            let [a, b] = [levels[control.index()], levels[target.index()]];
+            let [depth, rotation_depth] = [a[0].max(b[0]) + 1, a[1].max(b[1])];
+            levels[control.index()] = [depth, rotation_depth];
+            levels[target.index()] = [depth + 1, rotation_depth + 1];
+        }
+        self.add_counts(controls.len(), controls.len());
+    }
+
     pub(crate) fn counts(mut self) -> CircuitTally {
         self.begin(self.part);
         let [depth, rotation_depth] = self.depths.longest().map(u128::from);
@@ -86,8 +125,111 @@ impl Sink for Counter {
         }
     }
 
+    /// Every path through a ladder's last gates passes its rotation, so the new levels follow from the rotation's.
     #[inline(always)]
-    fn expect(&self, qubit: Qubit) {
-        self.depths.expect(qubit);
+    fn push_ladder(&mut self, qubits: &[Qubit], angle: f64) {
+        let is_plain = self.toffoli_depth.is_none() && eighth_turns(angle).is_none();
+        let Some(levels) = self.depths.unconditional_levels().filter(|_| is_plain) else {
+            return GateByGate(self).push_ladder(qubits, angle);
+        };
+        let [mut depth, mut rotation_depth] = levels[qubits[0].index()];
+        for qubit in &qubits[1..] {
+            let own = levels[qubit.index()];
+            (depth, rotation_depth) = (depth.max(own[0]) + 1, rotation_depth.max(own[1]));
+        }
+        let rungs = qubits.len() - 1;
+        for (place, qubit) in qubits.iter().enumerate() {
+            let rungs_undone = rungs - place.saturating_sub(1);
+            levels[qubit.index()] = [depth + 1 + rungs_undone as u64, rotation_depth + 1];
+        }
+        self.add_counts(2 * rungs, 1);
+    }
+
+    #[inline(always)]
+    fn push_fan_out(&mut self, control: Qubit, targets: &[Qubit], chosen: u64) {
+        let toffoli_levels = self
+            .toffoli_depth
+            .as_mut()
+            .and_then(Depth::unconditional_levels);
+        let Some((levels, toffoli_levels)) = self.depths.unconditional_levels().zip(toffoli_levels)
+        else {
+            return GateByGate(self).push_fan_out(control, targets, chosen);
+        };
+        let ([mut depth, mut rotation_depth], [mut toffoli_depth]) =
+            (levels[control.index()], toffoli_levels[control.index()]);
+        let mut cnots = 0;
+        for target in set_bits(chosen).map(|place| targets[place].index()) {
+            let (own, [own_toffolis]) = (&mut levels[target], &mut toffoli_levels[target]);
+            (depth, rotation_depth, toffoli_depth) = (
+                depth.max(own[0]) + 1,
+                rotation_depth.max(own[1]),
+                toffoli_depth.max(*own_toffolis),
+            );
+            (*own, *own_toffolis) = ([depth, rotation_depth], toffoli_depth);
+            cnots += 1;
+        }
+        (levels[control.index()], toffoli_levels[control.index()]) =
+            ([depth, rotation_depth], [toffoli_depth]);
+        self.add_counts(cnots, 0);
+    }
+
+    fn as_counter(&mut self) -> Option<&mut Counter> {
+        Some(self)
+    }
+}
+
+/// A counter that takes no shorter way.
+struct GateByGate<'a>(&'a mut Counter);
+
+impl Sink for GateByGate<'_> {
+    #[inline(never)]
+    fn push(&mut self, op: Op) {
+        self.0.push(op);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::random::seeded;
+    use rand::RngExt;
+    use rand::seq::SliceRandom;
+
+    #[test]
+    fn the_shorter_ways_leave_every_qubit_at_the_same_depths() {
+        let (shape, mut random) = (
+            Shape {
+                qubits: 8,
+                ..Shape::default()
+            },
+            seeded(1),
+        );
+        let [mut quick, mut plain] = [(); 2].map(|()| Counter::new(&shape));
+        let mut qubits: Vec<Qubit> = (0..8).map(Qubit).collect();
+        for round in 0..400 {
+            qubits.shuffle(&mut random);
+            let (length, chosen) = (random.random_range(1..5), random.random_range(0..128));
+            let angle = [0.3, 0.3, std::f64::consts::FRAC_PI_4][round % 3];
+            quick.push_ladder(&qubits[..length], angle);
+            GateByGate(&mut plain).push_ladder(&qubits[..length], angle);
+            quick.push_fan_out(qubits[7], &qubits[..7], chosen);
+            GateByGate(&mut plain).push_fan_out(qubits[7], &qubits[..7], chosen);
+            quick.push_cnots_and_rotations(&[qubits[5]; 2], &qubits[2..4]);
+            plain.push_all(
+                qubits[2..4]
+                    .iter()
+                    .flat_map(|&target| [Op::Cx(qubits[5], target), Op::Rz(target, 0.1)]),
+            );
+            if round >= 200 {
+                [&mut quick, &mut plain]
+                    .into_iter()
+                    .for_each(|own| own.push(Op::And([qubits[0], qubits[4], qubits[6]])));
+            }
+            assert_eq!(
+                quick.depths.unconditional_levels(),
+                plain.depths.unconditional_levels()
+            );
+        }
+        assert_eq!(quick.counts(), plain.counts());
     }
 }

@@ -3,7 +3,6 @@
 
 use super::table::GateQubits;
 use super::{Bit, Op, Qubit};
-use crate::support::vector::prefetch;
 use std::hint::black_box;
 
 /// It follows `N` weightings at once. A wire's levels then share a line of the cache.
@@ -35,9 +34,10 @@ impl<const N: usize> Depth<N> {
         deepest(self.qubits.iter().chain(&self.bits).copied(), [0; N])
     }
 
+    /// The levels of the qubits, to be raised directly, unless a condition is in force.
     #[inline(always)]
-    pub(crate) fn expect(&self, qubit: Qubit) {
-        prefetch(self.qubits.as_ptr().wrapping_add(qubit.index()));
+    pub(super) fn unconditional_levels(&mut self) -> Option<&mut [[u64; N]]> {
+        self.watched.is_empty().then_some(&mut self.qubits)
     }
 
     /// One instruction on these qubits, and on these bits.
@@ -56,7 +56,7 @@ impl<const N: usize> Depth<N> {
     }
 
     #[inline(always)]
-    fn gate<const WIDTH: usize>(&mut self, qubits: [Qubit; WIDTH], weight: [u64; N]) {
+    pub(crate) fn gate<const WIDTH: usize>(&mut self, qubits: [Qubit; WIDTH], weight: [u64; N]) {
         if self.watched.is_empty() {
             let level = deepest(
                 qubits.iter().map(|qubit| self.qubits[qubit.index()]),

@@ -32,6 +32,7 @@ pub(crate) use table::{AND, GateDescription, TOFFOLI};
 pub(crate) use tally::{Tallied, Tally};
 pub(crate) use toffoli::expand_toffoli;
 
+use crate::support::bits::set_bits;
 use crate::support::error::Result;
 
 /// The most qubits, and the most classical bits, in any circuit.
@@ -107,9 +108,25 @@ pub(crate) trait Sink {
     /// has no branch.
     fn push(&mut self, op: Op);
 
-    /// This qubit will soon be used, so what is kept of it may be fetched.
+    /// A rotation of the parity of these qubits: a ladder of CNOTs, an Rz on the last qubit, and the ladder undone.
     #[inline(always)]
-    fn expect(&self, _qubit: Qubit) {}
+    fn push_ladder(&mut self, qubits: &[Qubit], angle: f64) {
+        let rungs = || qubits.windows(2).map(|rung| Op::Cx(rung[0], rung[1]));
+        rungs().for_each(|op| self.push(op));
+        self.push(Op::Rz(qubits[qubits.len() - 1], angle));
+        rungs().rev().for_each(|op| self.push(op));
+    }
+
+    /// A CNOT from the control onto each of the targets whose bit is set in `chosen`, in order.
+    #[inline(always)]
+    fn push_fan_out(&mut self, control: Qubit, targets: &[Qubit], chosen: u64) {
+        set_bits(chosen).for_each(|place| self.push(Op::Cx(control, targets[place])));
+    }
+
+    /// The sink as a counter, if it is one. A counter needs no angles, so a source may take a shorter way.
+    fn as_counter(&mut self) -> Option<&mut Counter> {
+        None
+    }
 
     /// A file's gate on these qubits has been pushed, however many instructions it took.
     fn end_gate(&mut self, _qubits: &[Qubit]) {}
@@ -161,11 +178,6 @@ impl<A: Sink, B: Sink> Sink for (A, B) {
 }
 
 impl<S: Sink + ?Sized> Sink for &mut S {
-    #[inline(always)]
-    fn expect(&self, qubit: Qubit) {
-        (**self).expect(qubit);
-    }
-
     fn takes_parities(&self) -> bool {
         (**self).takes_parities()
     }

@@ -164,6 +164,27 @@ impl Census {
         }
     }
 
+    /// Whether `add_plain` may stand in for `record_gate` and `push`.
+    pub(super) fn takes_plain_gates(&self) -> bool {
+        !self.in_branch && self.statements.len() >= self.most_kept
+    }
+
+    /// A gate that is one instruction on these qubits, outside any condition.
+    #[inline(always)]
+    pub(super) fn add_plain<const WIDTH: usize>(
+        &mut self,
+        gate: GateId,
+        op: Op,
+        qubits: [Qubit; WIDTH],
+    ) {
+        self.by_width[WIDTH - 1] += 1;
+        self.count(OTHER_NAMES.len() + gate.0, false);
+        self.depth.gate(qubits, [1]);
+        self.expanded.push(op);
+        self.near_misses.push(op);
+        self.t_depth.gate(qubits, [is_t(op).into()]);
+    }
+
     /// A whole construct is one instruction on all of its wires.
     pub(super) fn end_construct(&mut self, construct: Construct, is_nested: bool) {
         self.count(construct as usize, is_nested);
@@ -227,6 +248,15 @@ impl Census {
     }
 }
 
+#[inline(always)]
+fn is_t(op: Op) -> bool {
+    match op {
+        Op::Gate(gate, _) => gate.is_t(),
+        Op::Rz(_, angle) => eighth_turns(angle).is_some_and(|power| power % 2 == 1),
+        _ => false,
+    }
+}
+
 impl Sink for Census {
     fn push(&mut self, op: Op) {
         if op.is_classical() {
@@ -234,13 +264,6 @@ impl Sink for Census {
         }
         self.expanded.push(op);
         self.near_misses.push(op);
-        expand_toffoli(op, |op| {
-            let is_t = match op {
-                Op::Gate(gate, _) => gate.is_t(),
-                Op::Rz(_, angle) => eighth_turns(angle).is_some_and(|power| power % 2 == 1),
-                _ => false,
-            };
-            self.t_depth.add(op, [is_t.into()]);
-        });
+        expand_toffoli(op, |op| self.t_depth.add(op, [is_t(op).into()]));
     }
 }

@@ -74,7 +74,8 @@ pub(super) struct Reader<'a> {
     /// The files being read, outermost first.
     pub(super) open_files: Vec<PathBuf>,
     pub(super) includes: usize,
-    statements_read: usize,
+    /// The statements since the sink was last asked whether it has failed.
+    pub(super) statements_read: usize,
 }
 
 impl QasmFile {
@@ -208,7 +209,8 @@ impl<'a> Reader<'a> {
     pub(super) fn statement(&mut self) -> Result<()> {
         self.pass_checkpoint();
         self.statements_read += 1;
-        if self.statements_read.is_multiple_of(1024) {
+        if self.statements_read >= 1024 {
+            self.statements_read = 0;
             crate::support::context::checkpoint();
             self.audience.sink().status()?;
         }

@@ -2,34 +2,51 @@
 //! (arXiv:1206.5236), and the check of the finished word. Here `delta = 1 + omega`.
 
 use super::Word;
-use super::integer::{Int128, power_of_two};
+use super::integer::{Int64, Int128, Integer, power_of_two};
 use super::ring::Omega;
 use super::rotation::TargetRotation;
 use std::f64::consts::{FRAC_PI_8, SQRT_2};
+use std::ops::Shr;
 
-/// A unit column over `sqrt 2^k` has coefficients of at most `sqrt 2^k`, so up to this `k` no sum
-/// of a few of them can overflow.
-const LARGEST_EXPONENT: i32 = 240;
+/// An integer of the machine's own, which holds the coefficients of a column.
+trait Coefficient: Integer + Shr<usize, Output = Self> {
+    /// A unit column over `sqrt 2^k` has coefficients of at most `sqrt 2^k`, so up to this `k` no sum
+    /// of a few of them can overflow.
+    const LARGEST_EXPONENT: i32 = 16 * size_of::<Self>() as i32 - 16;
+}
+
+impl Coefficient for Int64 {}
+impl Coefficient for Int128 {}
 
 type Entry = Omega<Int128>;
 
-fn halved(x: Entry) -> Entry {
+#[inline(always)]
+fn halved<T: Coefficient>(x: Omega<T>) -> Omega<T> {
     Omega(x.0.map(|c| c >> 1))
 }
 
-fn over_root_two(x: Entry) -> Entry {
+#[inline(always)]
+fn over_root_two<T: Coefficient>(x: Omega<T>) -> Omega<T> {
     halved(x.times_root_two())
 }
 
 /// The `j` with `x = omega^j` modulo `delta^3`: the coefficient whose parity is the odd one out.
-fn residue(x: Entry) -> u8 {
+fn residue<T: Coefficient>(x: Omega<T>) -> u8 {
     const ODD_ONE_OUT: [u8; 16] = [0, 0, 1, 0, 2, 0, 0, 3, 3, 0, 0, 2, 0, 1, 0, 0];
     ODD_ONE_OUT[usize::from(x.parities())]
 }
 
 /// The powers of T, in time order and with an H between each two, that take `|0>` to the column
 /// `(x, t)`, up to a phase on each entry. The first power is left for `complete` to choose.
-pub(super) fn decompose(mut x: Entry, mut t: Entry) -> Option<Vec<u8>> {
+pub(super) fn decompose(x: Entry, t: Entry) -> Option<Vec<u8>> {
+    let is_small = |c: &Int128| c.0.unsigned_abs() < 1 << (Int64::LARGEST_EXPONENT / 2);
+    match x.0.iter().chain(&t.0).all(is_small) {
+        true => decompose_in::<Int64>(x.convert(), t.convert()),
+        false => decompose_in(x, t),
+    }
+}
+
+fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Vec<u8>> {
     while x.divisible_by_root_two() && t.divisible_by_root_two() && !x.is_zero() {
         x = over_root_two(x);
         t = over_root_two(t);
@@ -56,7 +73,7 @@ pub(super) fn decompose(mut x: Entry, mut t: Entry) -> Option<Vec<u8>> {
             _ => [sum, difference].map(|entry| halved(entry + entry.times_omega())),
         };
         powers.push(power);
-        if powers.len() > 2 * LARGEST_EXPONENT as usize {
+        if powers.len() > 2 * Int128::LARGEST_EXPONENT as usize {
             return None;
         }
     }
@@ -91,15 +108,20 @@ impl Measured {
     }
 }
 
-/// Multiplies the word out exactly, chooses its first power of T, and sets it against the target.
-pub(super) fn complete<const BITS: usize, const LIMBS: usize>(
-    mut powers: Vec<u8>,
-    frame: &TargetRotation<BITS, LIMBS>,
-) -> Option<Measured> {
-    let mut x = Entry::of([1, 0, 0, 0]);
-    let mut t = Entry::of([0; 4]);
+/// A word's matrix, without its first power of T.
+struct Product {
+    /// The first column, times `sqrt 2` to the exponent.
+    column: [Entry; 2],
+    exponent: i32,
+    /// The determinant is omega to this power.
+    determinant: u8,
+}
+
+/// It is `None` if these integers might overflow.
+fn multiplied_out<T: Coefficient>(powers: &[u8]) -> Option<Product> {
+    let mut x = Omega::<T>::of([1, 0, 0, 0]);
+    let mut t = Omega::<T>::of([0; 4]);
     let mut exponent = 0;
-    // The determinant is omega to this power.
     let mut determinant = 0;
     for &power in &powers[1..] {
         (x, t) = (x + t, (x - t).times_omega_power(power));
@@ -110,10 +132,28 @@ pub(super) fn complete<const BITS: usize, const LIMBS: usize>(
             t = over_root_two(t);
             exponent -= 1;
         }
-        if exponent > LARGEST_EXPONENT {
+        if exponent > T::LARGEST_EXPONENT {
             return None;
         }
     }
+
+    Some(Product {
+        column: [x.convert(), t.convert()],
+        exponent,
+        determinant,
+    })
+}
+
+/// Multiplies the word out exactly, chooses its first power of T, and sets it against the target.
+pub(super) fn complete<const BITS: usize, const LIMBS: usize>(
+    mut powers: Vec<u8>,
+    frame: &TargetRotation<BITS, LIMBS>,
+) -> Option<Measured> {
+    let Product {
+        column: [x, t],
+        exponent,
+        determinant,
+    } = multiplied_out::<Int64>(&powers).or_else(|| multiplied_out::<Int128>(&powers))?;
 
     // With determinant omega^n, the word is near the rotation when x exp(-i n pi/8) is near z or -z.
     let [along, across] = frame.locate(x);

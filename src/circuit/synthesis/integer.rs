@@ -8,6 +8,7 @@ use ruint::Uint;
 use std::num::Wrapping;
 use std::ops::{Add, Mul, Neg, Sub};
 
+pub(super) type Int64 = Wrapping<i64>;
 pub(super) type Int128 = Wrapping<i128>;
 pub(super) type Int256 = Uint<256, 4>;
 
@@ -47,6 +48,36 @@ pub(super) fn split_double(value: f64) -> (i64, i32) {
 /// `2^exponent`, for exponents from -1022 to 1023.
 pub(super) fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+impl Integer for Int64 {
+    fn of(value: i128) -> Self {
+        Wrapping(value as i64)
+    }
+
+    fn low(self) -> i128 {
+        self.0.into()
+    }
+
+    fn negative(self) -> bool {
+        self.0 < 0
+    }
+
+    fn shifted_left(self, bits: usize) -> Self {
+        Wrapping(self.0.unbounded_shl(bits as u32))
+    }
+
+    fn approximate(self) -> f64 {
+        self.0 as f64
+    }
+
+    fn widened(self) -> Int256 {
+        Int256::of(self.low())
+    }
+
+    fn narrowed(value: Int256) -> Self {
+        Self::of(value.low())
+    }
 }
 
 impl Integer for Int128 {

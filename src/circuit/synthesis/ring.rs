@@ -96,18 +96,13 @@ impl<T: Integer> Omega<T> {
         Self([-d, a, b, c])
     }
 
+    /// A table spares a branch, which a word's random powers would mispredict.
+    #[inline(always)]
     pub(super) fn times_omega_power(self, power: u8) -> Self {
         let [a, b, c, d] = self.0;
-        Self(match power % 8 {
-            0 => [a, b, c, d],
-            1 => [-d, a, b, c],
-            2 => [-c, -d, a, b],
-            3 => [-b, -c, -d, a],
-            4 => [-a, -b, -c, -d],
-            5 => [d, -a, -b, -c],
-            6 => [c, d, -a, -b],
-            _ => [b, c, d, -a],
-        })
+        let turns = [a, b, c, d, -a, -b, -c, -d, a, b, c, d];
+        let start = 8 - usize::from(power % 8);
+        Self(std::array::from_fn(|place| turns[start + place]))
     }
 
     pub(super) fn times_root_two(self) -> Self {

@@ -3,14 +3,16 @@
 //! A product of one-variable functions gives a block the outer product of those functions' string
 //! coefficients, times the constant parts of the functions outside the block.
 
-use super::sets::map_groups;
+use super::sets::{listable_supports, map_coupled_sets};
 use super::{Basis, Dropped, Registers, Sampled, in_batches};
 use crate::model::problem::{PenalisedProblem, VariableId, VariableSet};
 use crate::support::error::Result;
 use crate::support::qubit::Qubit;
+use crate::support::vector::vectorised;
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::cell::RefCell;
 
 const MOST_REMEMBERED: usize = 1 << 16;
 
@@ -22,6 +24,33 @@ pub(crate) struct Block {
 
 /// A number, with the sum of the magnitudes that were added to make it.
 type Tracked<T> = (T, f64);
+
+/// An outer product of factors: its real parts, its imaginary parts and its magnitudes, each in a row for vector code.
+#[derive(Default)]
+struct Product(Vec<f64>);
+
+impl Product {
+    #[inline(always)]
+    fn parts(&mut self, length: usize) -> [&mut [f64]; 3] {
+        if self.0.len() < 3 * length {
+            self.0.resize(3 * length, 0.0);
+        }
+        let (re, rest) = self.0.split_at_mut(length);
+        let (im, rest) = rest.split_at_mut(length);
+        [re, im, &mut rest[..length]]
+    }
+}
+
+/// The working memory for one block's coefficients.
+#[derive(Default)]
+struct Scratch {
+    magnitudes: Vec<f64>,
+    products: [Product; 2],
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
 
 pub(crate) struct Hamiltonian<'a> {
     problem: &'a PenalisedProblem,
@@ -64,15 +93,12 @@ impl<'a> Hamiltonian<'a> {
                 .collect()
         };
         let spectra = sampled.factors.iter().map(spectrum).collect();
-        let block = |fed: &[(VariableSet, u32)]| Block {
-            variables: fed[0].0.clone(),
-            summands: fed.iter().map(|f| f.1).collect(),
+        let block = |set: &VariableSet, summands: &[u32]| Block {
+            variables: VariableSet::from_slice(set),
+            summands: SmallVec::from_slice(summands),
         };
-        let groups = map_groups(problem, |fed| {
-            fed.chunk_by(|a, b| a.0 == b.0)
-                .map(block)
-                .collect::<Vec<_>>()
-        });
+        let blocks =
+            map_coupled_sets(&listable_supports(problem), problem.variables.len(), block).collect();
         Ok(Self {
             problem,
             registers: registers.clone(),
@@ -80,7 +106,7 @@ impl<'a> Hamiltonian<'a> {
             rows,
             sampled,
             spectra,
-            blocks: groups.into_iter().flatten().collect(),
+            blocks,
             remembered: FxHashMap::default(),
             dropped: None,
         })
@@ -145,40 +171,45 @@ impl<'a> Hamiltonian<'a> {
         if let Some(remembered) = self.remembered.get(&block.variables) {
             return remembered.clone();
         }
-        let mut sums = vec![0.0; self.size(block)];
-        let mut magnitudes = vec![0.0; self.size(block)];
-        let mut product = Vec::new();
+        let size = self.size(block);
+        let mut sums = vec![0.0; size];
+        let mut work = |scratch: &mut Scratch| {
+            scratch.magnitudes.clear();
+            scratch.magnitudes.resize(size, 0.0);
+            vectorised(
+                #[inline(always)]
+                || self.add_summands(block, &mut sums, scratch),
+            );
+        };
+        match size <= MOST_REMEMBERED {
+            true => SCRATCH.with_borrow_mut(work),
+            false => work(&mut Scratch::default()),
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn add_summands(&self, block: &Block, sums: &mut [f64], scratch: &mut Scratch) {
         for summand in block.summands.iter().map(|&summand| summand as usize) {
             match summand.checked_sub(self.problem.potential.terms.len()) {
-                None => self.add_term(
-                    summand,
-                    &block.variables,
-                    &mut product,
-                    &mut sums,
-                    &mut magnitudes,
-                ),
-                Some(table) => self.add_table(table, &block.variables, &mut sums, &mut magnitudes),
+                None => self.add_term(summand, &block.variables, sums, scratch),
+                Some(table) => {
+                    self.add_table(table, &block.variables, sums, &mut scratch.magnitudes)
+                }
             }
         }
         let share = self.basis.rounding_share();
-        for (sum, magnitude) in sums.iter_mut().zip(magnitudes) {
+        for (sum, magnitude) in sums.iter_mut().zip(&scratch.magnitudes) {
             *sum = if sum.abs() <= share * magnitude {
                 0.0
             } else {
                 *sum
             };
         }
-        sums
     }
 
-    fn add_term(
-        &self,
-        index: usize,
-        set: &[VariableId],
-        product: &mut Vec<Tracked<Complex64>>,
-        sums: &mut [f64],
-        magnitudes: &mut [f64],
-    ) {
+    #[inline(always)]
+    fn add_term(&self, index: usize, set: &[VariableId], sums: &mut [f64], scratch: &mut Scratch) {
         let term = &self.problem.potential.terms[index];
         let mut inside = SmallVec::<[&[Tracked<Complex64>]; 6]>::new();
         let mut scale = (term.coefficient, term.magnitude);
@@ -194,30 +225,44 @@ impl<'a> Hamiltonian<'a> {
         let (first, others) = inside
             .split_first()
             .map_or((&[(Complex64::ONE, 1.0)][..], &[][..]), |(a, b)| (*a, b));
-        product.clear();
-        product.push(scale);
+        let Scratch {
+            magnitudes,
+            products: [product, next],
+        } = scratch;
+        let (mut product, mut next, mut length) = (product, next, 1);
+        let [re, im, size] = product.parts(1);
+        (re[0], im[0], size[0]) = (scale.0.re, scale.0.im, scale.1);
         for strings in others.iter().rev() {
-            let length = product.len();
-            product.resize(length * strings.len(), Default::default());
-            for (string, factor) in strings.iter().enumerate().rev() {
-                for i in 0..length {
-                    product[string * length + i] =
-                        (product[i].0 * factor.0, product[i].1 * factor.1);
+            let [re, im, size] = product.parts(length);
+            let [next_re, next_im, next_size] = next.parts(length * strings.len());
+            for (string, &(factor, factor_size)) in strings.iter().enumerate() {
+                let row = string * length..(string + 1) * length;
+                let rows = (
+                    &mut next_re[row.clone()],
+                    &mut next_im[row.clone()],
+                    &mut next_size[row],
+                );
+                for k in 0..length {
+                    rows.0[k] = re[k] * factor.re - im[k] * factor.im;
+                    rows.1[k] = re[k] * factor.im + im[k] * factor.re;
+                    rows.2[k] = size[k] * factor_size;
                 }
             }
+            (product, next, length) = (next, product, length * strings.len());
         }
-        let rows = sums
-            .chunks_exact_mut(product.len())
-            .zip(magnitudes.chunks_exact_mut(product.len()));
-        for ((sums, magnitudes), factor) in rows.zip(first) {
-            for ((sum, magnitude), rest) in sums.iter_mut().zip(magnitudes).zip(&*product) {
-                *sum += factor.0.re * rest.0.re - factor.0.im * rest.0.im;
-                *magnitude += factor.1 * rest.1;
+        let [re, im, size] = product.parts(length);
+        for (string, &(factor, factor_size)) in first.iter().enumerate() {
+            let row = string * length..(string + 1) * length;
+            let (sums, magnitudes) = (&mut sums[row.clone()], &mut magnitudes[row]);
+            for k in 0..length {
+                sums[k] += factor.re * re[k] - factor.im * im[k];
+                magnitudes[k] += factor_size * size[k];
             }
         }
     }
 
     /// Transforms the table one variable at a time: to strings inside the set, to the constant outside.
+    #[inline(never)]
     fn add_table(
         &self,
         index: usize,

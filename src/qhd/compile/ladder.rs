@@ -3,7 +3,7 @@
 
 use super::CircuitOptions;
 use super::construction::{Construction, PotentialBound, SetCosts, StringCost};
-use crate::circuit::gates::{Op, Sink};
+use crate::circuit::gates::Sink;
 use crate::model::encoding::{Basis, Encoding, Hamiltonian, Registers};
 use crate::model::problem::PenalisedProblem;
 use crate::support::error::Result;
@@ -82,14 +82,7 @@ fn emit(
     let mut strings = 0;
     for (block, coefficients) in hamiltonian.stream(hamiltonian.blocks.iter()) {
         hamiltonian.for_each_string(block, &coefficients, |qubits, coefficient| {
-            qubits
-                .windows(2)
-                .for_each(|rung| sink.push(Op::Cx(rung[0], rung[1])));
-            sink.push(Op::Rz(qubits[qubits.len() - 1], 2.0 * tau * coefficient));
-            qubits
-                .windows(2)
-                .rev()
-                .for_each(|rung| sink.push(Op::Cx(rung[0], rung[1])));
+            sink.push_ladder(qubits, 2.0 * tau * coefficient);
             strings += 1;
         });
         progress.advance(coefficients.len());

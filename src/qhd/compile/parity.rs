@@ -8,7 +8,7 @@
 use super::CircuitOptions;
 use super::construction::{Construction, PotentialBound, SetCosts, StringCost};
 use super::lanes::interleave;
-use super::walk::Walk;
+use super::walk::Walker;
 use super::{parity_sets, walsh};
 use crate::circuit::gates::{Op, Qubit, Sink};
 use crate::model::encoding::{Block, Encoding, Hamiltonian, Registers};
@@ -133,12 +133,13 @@ fn emit_in_lanes(
     sink.push_all(clear());
 
     let accumulators: Vec<Qubit> = owners().map(last).collect();
+    let walker = Walker::new(hamiltonian, tau, sink.as_counter().is_some());
     // The lanes end their walks together, so a new one for each must be ready.
     let strings = map_ahead(
         &blocks,
         accumulators.len(),
         |block| hamiltonian.size(block),
-        |block| Walk::through(block, hamiltonian, tau),
+        |block| walker.walk(block),
         |walks| {
             let waiting = blocks.iter().copied().zip(walks);
             let waiting = waiting.inspect(|(block, _)| progress.advance(hamiltonian.size(block)));

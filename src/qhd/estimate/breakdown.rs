@@ -64,15 +64,14 @@ impl Breakdown {
             .unzip();
         // Each coupled set, once for every group that needs it.
         let needs: Vec<(VariableSet, usize)> =
-            map_coupled_sets(&supports, model.problem.variables.len(), |fed| {
-                let mut needs: Vec<_> = fed
-                    .into_iter()
-                    .map(|(set, summand)| (set, owners[summand as usize]))
+            map_coupled_sets(&supports, model.problem.variables.len(), |set, summands| {
+                let mut needs: Vec<_> = summands
+                    .iter()
+                    .map(|&summand| (set.clone(), owners[summand as usize]))
                     .collect();
                 needs.dedup();
                 needs
             })
-            .into_iter()
             .flatten()
             .collect();
 

@@ -137,6 +137,17 @@ pub(super) fn cheapest(report: &EstimateReport) -> Vec<String> {
     lines
 }
 
+/// Rounding changes a circuit's angles and not its counts, so an estimate only notes it.
+fn rounding_note(instances: &[CircuitCost]) -> Option<String> {
+    let lost = instances
+        .iter()
+        .filter(|own| own.phase_rounding > own.accuracy);
+    let radians = lost.map(|own| own.phase_rounding).reduce(f64::max)?;
+    Some(format!(
+        "Double precision may lose {radians:.1e} rad of the written angles, which is more than the accuracy. That changes no count, and a smaller --tau or --rho avoids it."
+    ))
+}
+
 /// What the brief tables cannot be read without.
 pub(super) fn notes(report: &EstimateReport) -> Vec<String> {
     let any = |applies: Applies| report.instances.iter().any(applies);
@@ -152,6 +163,7 @@ pub(super) fn notes(report: &EstimateReport) -> Vec<String> {
         label(report.instances[0].synthesis),
         protocols.join(" or ")
     )];
+    lines.extend(rounding_note(&report.instances));
     let notes = [
         (
             any(|i| i.and.total > 0),
@@ -280,6 +292,7 @@ pub(super) fn assumptions(
             .filter(|(applies, _)| instances.iter().any(applies))
             .map(|(_, note)| note.into()),
     );
+    lines.extend(rounding_note(instances));
     let synthesis = instances[0].synthesis;
     if synthesis != Synthesis::Diagonal {
         lines.push(format!(

@@ -4,6 +4,7 @@
 //! entanglers. A circuit is a walk to the identity's class, on which each rotation's axis must come to lie on one qubit.
 
 use super::pauli::{Element, Leg, LocalClifford, X, Z, anticommute};
+use crate::support::bits::set_bits;
 use crate::support::random::Random;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
@@ -203,16 +204,6 @@ pub(super) struct Replacement {
     pub(super) corrections: [LocalClifford; 3],
 }
 
-fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = mask.trailing_zeros() as usize;
-        (mask != 0).then(|| {
-            mask &= mask - 1;
-            bit
-        })
-    })
-}
-
 impl Window {
     pub(super) fn new(elements: &[Element]) -> Self {
         let tables = &*TABLES;
@@ -347,7 +338,7 @@ impl Window {
             0
         };
         for entangler in
-            set_bits(candidates.rotate_right(first)).map(|bit| (bit + first as usize) % 32)
+            set_bits(candidates.rotate_right(first).into()).map(|bit| (bit + first as usize) % 32)
         {
             let next = Remainder {
                 class: tables.successors[class][entangler],

@@ -180,9 +180,9 @@ impl<'a> Lexer<'a> {
         &self.buffer[self.at..]
     }
 
-    /// Passes so many bytes of that text, which must hold no line end, and reads the next token.
-    #[inline]
-    pub(super) fn pass(&mut self, bytes: usize) -> Result<()> {
+    /// Passes so many bytes of that text, which hold so many line feeds, and reads the next token.
+    pub(super) fn pass_lines(&mut self, bytes: usize, lines: usize) -> Result<()> {
+        self.line += lines;
         self.at += bytes;
         self.advance()
     }

@@ -22,6 +22,7 @@ const FLIP_COST: usize = 1;
 /// The constant 1, as a bit of a parity mask. No dense state has this many qubits.
 const CONSTANT: u64 = 1 << 63;
 
+#[derive(Clone)]
 pub(super) struct AffineRun {
     pub(super) qubits: u64,
     /// Each qubit's value, as a parity of the values before the run.

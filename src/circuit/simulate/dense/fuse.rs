@@ -14,6 +14,7 @@ enum Open {
     Follower(usize),
 }
 
+#[derive(Clone)]
 pub(super) struct Fuser {
     open: Vec<Open>,
     run: AffineRun,

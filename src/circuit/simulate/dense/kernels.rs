@@ -37,6 +37,13 @@ impl<T: Real> Aligned<T> {
         Some(Self { floats, start })
     }
 
+    /// A copy of a list's floats would not start on a cache line.
+    pub(super) fn copy(&self) -> Option<Self> {
+        let mut copy = Self::new(self.floats.len() - self.start)?;
+        copy.groups_mut().copy_from_slice(self.groups());
+        Some(copy)
+    }
+
     pub(super) fn groups(&self) -> &[Group<T>] {
         cast_slice(&self.floats[self.start..])
     }
@@ -243,42 +250,49 @@ impl<T: Real> Tile<'_, T> {
     ) {
         let imaginary = vectors_of_lanes::<S, T>();
         let offsets = offsets.map(|offset| offset / LANES * 2 * imaginary);
-        let columns: [[[T; 3]; N]; N] = std::array::from_fn(|column| {
-            let entries = gate.0.map(|row| row[column]);
-            entries.map(|entry| [entry.re, entry.re + entry.im, entry.im - entry.re].map(T::of))
+        let weights = gate.0.map(|row| {
+            row.map(|entry| {
+                [entry.re, entry.re + entry.im, entry.im - entry.re]
+                    .map(|weight| T::splat(simd, T::of(weight)))
+            })
         });
         let parts: &mut [T::Vector<S>] = cast_slice_mut(self.groups);
-        let zero = T::splat(simd, T::default());
+        let moved = offsets[N - 1] | imaginary;
+        assert!(
+            parts.len().is_power_of_two()
+                && offsets.iter().all(|offset| offset | moved == moved)
+                && moved < parts.len()
+        );
         let mut index = 0;
         while index < parts.len() {
-            let input = |column: usize| {
-                let place = index + offsets[column];
-                (parts[place], parts[place + imaginary])
-            };
-            // The rows advance together, so that no sum waits for its own last step.
-            let mut shared = [zero; N];
-            for (column, weights) in columns.iter().enumerate() {
-                let (x, y) = input(column);
-                let sum = T::add(simd, x, y);
-                for row in 0..N {
-                    let weight = T::splat(simd, weights[row][0]);
-                    shared[row] = T::mul_add(simd, weight, sum, shared[row]);
-                }
-            }
-            let (mut re, mut im) = (shared, shared);
-            for (column, weights) in columns.iter().enumerate() {
-                let (x, y) = input(column);
-                for row in 0..N {
-                    let [_, of_y, of_x] = weights[row];
-                    re[row] = T::mul_sub(simd, T::splat(simd, of_y), y, re[row]);
-                    im[row] = T::mul_add(simd, T::splat(simd, of_x), x, im[row]);
-                }
+            // SAFETY: the index is clear of the bits of `moved`, and both are below the length, which is a power of two.
+            let first = unsafe { parts.as_mut_ptr().add(index) };
+            let places = offsets.map(|offset| {
+                [
+                    first.wrapping_add(offset),
+                    first.wrapping_add(offset + imaginary),
+                ]
+            });
+            let mut inputs = [[weights[0][0][0]; 3]; N];
+            for column in 0..N {
+                // SAFETY: these places are within `parts`, as above.
+                let [x, y] = unsafe { [*places[column][0], *places[column][1]] };
+                inputs[column] = [T::add(simd, x, y), y, x];
             }
             for row in 0..N {
-                parts[index + offsets[row]] = re[row];
-                parts[index + offsets[row] + imaginary] = im[row];
+                let mut shared = T::mul(simd, weights[row][0][0], inputs[0][0]);
+                for column in 1..N {
+                    shared = T::mul_add(simd, weights[row][column][0], inputs[column][0], shared);
+                }
+                let (mut re, mut im) = (shared, shared);
+                for column in 0..N {
+                    re = T::mul_sub(simd, weights[row][column][1], inputs[column][1], re);
+                    im = T::mul_add(simd, weights[row][column][2], inputs[column][2], im);
+                }
+                // SAFETY: these places are within `parts`, as above.
+                unsafe { (*places[row][0], *places[row][1]) = (re, im) };
             }
-            index = next_clear_of(index, offsets[N - 1] | imaginary);
+            index = next_clear_of(index, moved);
         }
     }
 

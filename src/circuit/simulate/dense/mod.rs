@@ -201,7 +201,23 @@ fn lane_weights<T: Real>(groups: &[Group<T>]) -> [f64; LANES] {
     weights
 }
 
+fn no_room(qubits: usize) -> Error {
+    Error::input(format!(
+        "there is not the memory for a dense state of {qubits} qubits"
+    ))
+}
+
 impl<T: Real> DenseIn<T> {
+    /// A copy that goes on by itself. Gates that may still merge with later ones stay open in both.
+    pub(super) fn fork(&mut self) -> Result<Self> {
+        self.run_steps(0);
+        Ok(Self {
+            amplitudes: self.amplitudes.copy().ok_or_else(|| no_room(self.qubits))?,
+            fuser: self.fuser.clone(),
+            ..*self
+        })
+    }
+
     pub(crate) fn new(qubits: usize, memory: u64) -> Result<Self> {
         let precision = if size_of::<T>() == size_of::<f32>() {
             Precision::Single
@@ -210,12 +226,7 @@ impl<T: Real> DenseIn<T> {
         };
         precision.check_room(qubits, memory)?;
         let padded = qubits.max(FEWEST_QUBITS);
-        let no_room = || {
-            Error::input(format!(
-                "there is not the memory for a dense state of {qubits} qubits"
-            ))
-        };
-        let mut amplitudes = Aligned::new(2 << padded).ok_or_else(no_room)?;
+        let mut amplitudes = Aligned::new(2 << padded).ok_or_else(|| no_room(qubits))?;
         amplitudes.groups_mut()[0][0][0] = T::of(1.0);
         Ok(Self {
             qubits,

@@ -6,6 +6,7 @@
 
 use super::FusedStep;
 use crate::circuit::gates::Matrix;
+use crate::support::bits::set_bits;
 
 pub(super) const LANE_BITS: usize = 4;
 
@@ -50,17 +51,9 @@ pub(super) struct TileSweep {
     pub(super) runs: Vec<usize>,
 }
 
-fn qubits_of(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(lowest)
-    })
-}
-
 /// Places the bits of `value` on the qubits of `mask`.
 pub(super) fn deposit(value: usize, mask: u64) -> u64 {
-    qubits_of(mask)
+    set_bits(mask)
         .enumerate()
         .map(|(bit, qubit)| (value as u64 >> bit & 1) << qubit)
         .sum()
@@ -78,7 +71,7 @@ struct Seating {
 
 impl Seating {
     fn new(inside: u64, outside: u64) -> Self {
-        let qubits: Vec<usize> = qubits_of(inside).collect();
+        let qubits: Vec<usize> = set_bits(inside).collect();
         let mut places = [0; 64];
         (0..)
             .zip(&qubits)
@@ -111,7 +104,7 @@ impl Seating {
 
     /// Takes the qubits of the first of these steps out of the lanes.
     fn make_room(&mut self, moves: &[u64]) {
-        while let Some(lane) = qubits_of(moves[0])
+        while let Some(lane) = set_bits(moves[0])
             .map(|qubit| self.place(qubit))
             .find(|&place| place < LANE_BITS)
         {
@@ -150,7 +143,7 @@ impl Seating {
 
     fn split(&self, mask: u64) -> Mask {
         Mask {
-            inside: qubits_of(mask & !self.outside)
+            inside: set_bits(mask & !self.outside)
                 .map(|qubit| 1 << self.places[qubit])
                 .sum(),
             outside: mask & self.outside,
@@ -247,7 +240,7 @@ impl TileSweep {
         } else {
             best_tile(steps, in_a_run, tile_bits)
         };
-        let spare = qubits_of(all & !needed).take(tile_bits - needed.count_ones() as usize);
+        let spare = set_bits(all & !needed).take(tile_bits - needed.count_ones() as usize);
         let inside = spare.fold(needed, |inside, qubit| inside | 1 << qubit);
         let mut takes = chooser(|moved| moved & !inside == 0);
         let taken: Vec<FusedStep> = steps

@@ -1,21 +1,22 @@
 //! Shots under noise: a depolarising channel after each gate, and a flip of each measured bit.
 //!
-//! Shots that meet the same errors share one run of an ordinary engine. Where that would take longer,
+//! `trajectories` runs a pure state for each draw of the errors. Where that would take longer,
 //! `density` evolves the whole mixed state once. Both sample the same distribution.
 
 mod density;
 mod reframe;
 #[cfg(test)]
 mod tests;
+mod trajectories;
 
 use super::runner::push_unitary;
 use super::shots::sample;
-use super::{Dense, Engine, EngineChoice, Reading, Samples, Simulation};
+use super::{Dense, Engine, EngineChoice, Precision, Reading, Samples, Simulation};
 use crate::circuit::device::NoiseModel;
-use crate::circuit::gates::{Gate, GateSource, Op, Qubit, Shape, Sink, expand_toffoli};
+use crate::circuit::gates::{GateSource, Op, Qubit, Shape, Sink, expand_toffoli};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::support::random::{Random, seeded};
+use crate::support::random::Random;
 use rand::RngExt;
 use rand_distr::Binomial;
 use rayon::prelude::*;
@@ -24,14 +25,8 @@ use std::collections::{BTreeMap, HashSet};
 /// A noisy circuit is held in memory, at 40 bytes an instruction.
 const MOST_OPS: usize = 10_000_000;
 
-/// The errors of about this many shots and gates are drawn at a time, which bounds their memory.
-const ERRORS_AT_ONCE: f64 = 1e6;
-
 /// A density matrix of this many qubits takes 128 MiB.
 const MOST_DENSITY_QUBITS: usize = 12;
-
-/// With up to this many qubits, each thread has a state of its own. Past it they share the work on one.
-const MOST_QUBITS_OF_A_THREAD: usize = 20;
 
 /// Past this, only the circuit's own frames may keep a state sparse enough to fit.
 const MOST_REFRAMED_QUBITS: usize = 26;
@@ -53,9 +48,6 @@ struct Site {
     after: usize,
     channel: Channel,
 }
-
-/// The errors that a shot meets, in order: each a site, and two bits of a Pauli for each of its qubits.
-type Errors = Vec<(u32, u8)>;
 
 /// Takes instructions, and marks where the channels go.
 #[derive(Default)]
@@ -157,6 +149,8 @@ pub(crate) struct NoisyCircuit {
     late_bits: BTreeMap<usize, Qubit>,
     /// How many instructions come before the measurements, if nothing but those follows.
     unitary_length: Option<usize>,
+    /// The floats of each trajectory's state, where that is dense.
+    pub(crate) precision: Precision,
 }
 
 impl NoisyCircuit {
@@ -205,6 +199,7 @@ impl NoisyCircuit {
             noise,
             late_bits: BTreeMap::new(),
             unitary_length: None,
+            precision: Precision::Double,
         };
         circuit.put_measurements_last();
         if let Some(length) = circuit.unitary_length
@@ -293,61 +288,6 @@ impl NoisyCircuit {
         }
     }
 
-    /// For each site, minus the log of the chance of no error up to it and in it.
-    fn hazards(&self) -> Vec<f64> {
-        let add = |sum: &mut f64, site: &Site| {
-            *sum -= (-self.chance(site.channel)).ln_1p();
-            Some(*sum)
-        };
-        self.sites.iter().scan(0.0, add).collect()
-    }
-
-    /// Skips from each error straight to the next.
-    fn draw_errors(&self, hazards: &[f64], random: &mut Random) -> Errors {
-        let mut errors = Errors::new();
-        let mut passed = 0.0;
-        loop {
-            let reach = passed - (-random.random::<f64>()).ln_1p();
-            let place = hazards.partition_point(|&hazard| hazard <= reach);
-            let Some(site) = self.sites.get(place) else {
-                return errors;
-            };
-            let paulis = match site.channel {
-                Channel::One(_) => random.random_range(1..4),
-                Channel::Two(_) => random.random_range(1..16),
-                Channel::Misread(_) => 1,
-            };
-            errors.push((place as u32, paulis));
-            passed = hazards[place];
-        }
-    }
-
-    fn with_errors(&self, errors: &Errors) -> Vec<Op> {
-        let pauli = |qubit, code: u8| {
-            let gate = [None, Some(Gate::X), Some(Gate::Y), Some(Gate::Z)][usize::from(code & 3)];
-            gate.map(|gate| Op::Gate(gate, qubit))
-        };
-        let mut ops = Vec::with_capacity(self.ops.len() + 2 * errors.len());
-        let mut copied = 0;
-        for &(place, paulis) in errors {
-            let Site { after, channel } = self.sites[place as usize];
-            ops.extend(&self.ops[copied..after]);
-            copied = after;
-            match channel {
-                Channel::One(qubit) => ops.extend(pauli(qubit, paulis)),
-                Channel::Two([a, b]) => {
-                    ops.extend(pauli(a, paulis).into_iter().chain(pauli(b, paulis >> 2)))
-                }
-                Channel::Misread(qubit) => {
-                    ops.insert(ops.len() - 1, Op::Gate(Gate::X, qubit));
-                    ops.push(Op::Gate(Gate::X, qubit));
-                }
-            }
-        }
-        ops.extend(&self.ops[copied..]);
-        ops
-    }
-
     /// Whether a density matrix is quicker than trajectories, by round figures for the nanoseconds that a gate takes.
     fn prefers_density(&self, shots: u64, hazard: f64) -> bool {
         let states = (self.shape.qubits as f64).exp2();
@@ -386,69 +326,22 @@ impl NoisyCircuit {
         Ok(samples)
     }
 
+    /// What each bit of the result reads, in a circuit that measures only at its end.
+    fn final_readings(&self) -> Result<Vec<Reading>> {
+        let sources = Simulation::of(&self.ops, &self.shape)?.sources();
+        let reading = |source: Option<Qubit>| source.map_or(Reading::Known(false), Reading::Final);
+        Ok(sources.into_iter().map(reading).collect())
+    }
+
     fn by_density(&self, shots: u64, random: &mut Random, memory: u64) -> Result<Samples> {
         let mut state = Dense::new(self.shape.qubits, memory)?;
         let chances = (0..).zip(density::probabilities(self));
         state.load(&mut chances.map(|(index, chance)| (vec![index], chance.sqrt().into())));
-        let sources = Simulation::of(&self.ops, &self.shape)?.sources();
-        let reading = |source: Option<Qubit>| source.map_or(Reading::Known(false), Reading::Final);
-        let bits: Vec<Reading> = sources.into_iter().map(reading).collect();
+        let bits = self.final_readings()?;
         let mut counts = Histogram::new();
         sample(&mut state, &bits, shots, random, &mut counts)?;
         Ok(Samples {
             engine: EngineChoice::Auto,
-            counts,
-        })
-    }
-
-    fn by_trajectories(
-        &self,
-        choice: EngineChoice,
-        shots: u64,
-        hazards: &[f64],
-        random: &mut Random,
-        memory: u64,
-        progress: &Progress,
-    ) -> Result<Samples> {
-        let at_once = (ERRORS_AT_ONCE / (1.0 + hazards.last().unwrap_or(&0.0))).ceil() as u64;
-        // Errors spread a state out, and a race for each shot would cost more than it saves.
-        let is_small = self.shape.qubits <= MOST_QUBITS_OF_A_THREAD;
-        let choice = if choice == EngineChoice::Auto && is_small {
-            EngineChoice::Dense
-        } else {
-            choice
-        };
-        let mut counts = Histogram::new();
-        for first in (0..shots).step_by(at_once as usize) {
-            let mut alike = BTreeMap::<Errors, u64>::new();
-            for _ in 0..at_once.min(shots - first) {
-                *alike.entry(self.draw_errors(hazards, random)).or_default() += 1;
-            }
-            let paths: Vec<_> = alike
-                .into_iter()
-                .map(|path| (path, random.random::<u64>()))
-                .collect();
-            let run = |((errors, shots), seed): &((Errors, u64), u64)| {
-                let ops = self.with_errors(errors);
-                Simulation::of(&ops, &self.shape)?.run_within(
-                    choice,
-                    *shots,
-                    seeded(*seed),
-                    None,
-                    memory,
-                    progress,
-                )
-            };
-            let all: Vec<Samples> = match is_small {
-                true => paths.par_iter().map(run).collect::<Result<_>>()?,
-                false => paths.iter().map(run).collect::<Result<_>>()?,
-            };
-            for (key, count) in all.into_iter().flat_map(|samples| samples.counts) {
-                *counts.entry(key).or_default() += count;
-            }
-        }
-        Ok(Samples {
-            engine: choice,
             counts,
         })
     }

@@ -20,6 +20,7 @@ use crate::circuit::arithmetic::{Adder, Allocator, Direction, Register, gradient
 use crate::circuit::gates::{Gate, Op, Qubit, Sink, Tally};
 use crate::model::encoding::{ExactSamples, Sampled, in_batches};
 use crate::model::problem::{PenalisedProblem, Potential, Summands};
+use crate::support::bits::set_bits;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 use address::{Address, AddressDecoder};
@@ -226,16 +227,9 @@ impl Load<'_> {
         } else {
             0
         };
-        for column in 0..=ungrouped {
-            let mut flips = flips_of(column);
-            while flips != 0 {
-                let target = self.value[flips.trailing_zeros() as usize];
-                match column {
-                    0 => sink.push(Op::Gate(Gate::X, target)),
-                    _ => sink.push(Op::Cx(self.address.large[column - 1], target)),
-                }
-                flips &= flips - 1;
-            }
+        sink.push_all(set_bits(flips_of(0)).map(|bit| Op::Gate(Gate::X, self.value[bit])));
+        for (column, &product) in (1..).zip(&self.address.large[..ungrouped]) {
+            sink.push_fan_out(product, self.value, flips_of(column));
         }
         if !groups.is_empty() {
             let flips: Vec<u64> = (1..=self.address.large.len()).map(flips_of).collect();
