@@ -45,12 +45,12 @@ class Run:
         return json.loads(self.output)
 
 
-def alqhd(*arguments: object, repeats: int = 1, code: int = 0) -> Run:
+def alqhd(*arguments: object, repeats: int = 1, code: int = 0, binary: str = ALQHD) -> Run:
     """The fastest of some whole runs, start-up and files included. Strings are split at spaces."""
     words = [word for a in arguments for word in (a.split() if isinstance(a, str) else [str(a)])]
     runs = []
     for _ in range(repeats):
-        done = subprocess.run([sys.executable, "-S", "-c", MEASURE, ALQHD, *words], capture_output=True, text=True)
+        done = subprocess.run([sys.executable, "-S", "-c", MEASURE, binary, *words], capture_output=True, text=True)
         if done.returncode != code:
             sys.exit(done.stderr)
         seconds, kibibytes = done.stderr.split()[-2:]

@@ -13,12 +13,14 @@ RUNS = [
     ("ackley --resolution 8 --steps 3", 64),
 ]
 
-header("the ramp on", "qubits", "gates", "shots", "alqhd, s", "Aer, s", "its method", "time over ours")
+header("the ramp on", "qubits", "gates", "shots", "Aer's method", "precision", "alqhd, s", "Aer, s", "time over ours")
 for flags, shots in RUNS:
     path = SCRATCH / "run.qasm"
     alqhd("compile", flags, "--schedule ramp --target ionq-zz -o", path)
-    ours = alqhd("simulate", path, f"--noise ionq-forte --shots {shots}", repeats=3).seconds
     circuit = in_aers_gates(path.read_text())
-    seconds, result = timed(AerSimulator(noise_model=forte_noise()).run(circuit, shots=shots).result)
-    method = result.results[0].metadata["method"]
-    row(f"`{flags}`", circuit.num_qubits, circuit.size(), shots, ours, seconds, method, seconds / ours)
+    # Our density matrix, which serves the small circuits, is always in double precision.
+    for precision in ("double", "single") if circuit.num_qubits > 12 else ("double",):
+        ours = alqhd("simulate", path, f"--noise ionq-forte --shots {shots} --precision {precision}", repeats=3).seconds
+        seconds, result = timed(AerSimulator(noise_model=forte_noise(), precision=precision).run(circuit, shots=shots).result)
+        method = result.results[0].metadata["method"]
+        row(f"`{flags}`", circuit.num_qubits, circuit.size(), shots, method, precision, ours, seconds, seconds / ours)

@@ -1,7 +1,7 @@
 """The dense engine beside Google's qsim, which works in single precision, on every core.
 
 Our time is the whole command, with reading the file and one shot. qsim's is one call for one amplitude, at
-each of its fusion widths, and the best counts. The arguments are the numbers of qubits.
+several fusion widths, and the best counts. The arguments are the numbers of qubits.
 """
 
 import math
@@ -50,7 +50,8 @@ def qsim_seconds(circuit: QuantumCircuit) -> tuple[float, int]:
         simulator = qsimcirq.QSimSimulator(qsimcirq.QSimOptions(max_fused_gate_size=width, cpu_threads=THREADS))
         return timed(simulator.compute_amplitudes, built, [0])[0]
 
-    return min((seconds(width), width) for width in (2, 3, 4, 5))
+    widths = (2, 3, 4, 5) if circuit.num_qubits < 26 else (3, 4)
+    return min((seconds(width), width) for width in widths)
 
 
 def copy_seconds(qubits: int) -> float:

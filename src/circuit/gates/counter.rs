@@ -67,6 +67,15 @@ impl Counter {
         tally.rotations += rotations as u128;
     }
 
+    /// Fetches the depths of this qubit and of the next few, which will soon be used.
+    pub(crate) fn expect(&mut self, qubit: Qubit) {
+        if let Some(levels) = self.depths.unconditional_levels() {
+            [0, 3]
+                .into_iter()
+                .for_each(|offset| prefetch(levels.as_ptr().wrapping_add(qubit.index() + offset)));
+        }
+    }
+
     /// For each pair in turn, a CNOT from the control onto the target and then a generic rotation of the target.
     pub(crate) fn push_cnots_and_rotations(&mut self, controls: &[Qubit], targets: &[Qubit]) {
         const PAIRS_AHEAD: usize = 12;

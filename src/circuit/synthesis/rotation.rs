@@ -4,6 +4,7 @@
 use super::integer::{Int128, Integer, power_of_two, split_double};
 use super::ring::Omega;
 use ruint::Uint;
+use std::hint::select_unpredictable;
 use std::sync::LazyLock;
 
 /// Enough bits of `1 / (4 pi)` to reduce the largest double and keep 256 bits of the result.
@@ -209,7 +210,12 @@ impl<const BITS: usize, const LIMBS: usize> TargetRotation<BITS, LIMBS> {
     }
 
     fn project(axis: &[Uint<BITS, LIMBS>; 4], x: Omega<Int128>) -> Uint<BITS, LIMBS> {
-        (0..4).fold(Uint::ZERO, |sum, j| sum + axis[j] * Uint::of(x.0[j].0))
+        // Most coefficients fit one limb, and then most of a full product's work falls away.
+        let product = |j: usize| match u64::try_from(x.0[j].0.unsigned_abs()) {
+            Ok(size) => select_unpredictable(x.0[j].0 < 0, -axis[j], axis[j]) * Uint::from(size),
+            Err(_) => axis[j] * Uint::of(x.0[j].0),
+        };
+        product(0) + product(1) + product(2) + product(3)
     }
 
     /// `Im(x conj z)`, in fixed point.

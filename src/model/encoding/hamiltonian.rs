@@ -8,7 +8,7 @@ use super::{Basis, Dropped, Registers, Sampled, in_batches};
 use crate::model::problem::{PenalisedProblem, VariableId, VariableSet};
 use crate::support::error::Result;
 use crate::support::qubit::Qubit;
-use crate::support::vector::vectorised;
+use crate::support::vector::{prefetch, vectorised};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -190,7 +190,32 @@ impl<'a> Hamiltonian<'a> {
 
     #[inline(always)]
     fn add_summands(&self, block: &Block, sums: &mut [f64], scratch: &mut Scratch) {
-        for summand in block.summands.iter().map(|&summand| summand as usize) {
+        let summands = || block.summands.iter().map(|&summand| summand as usize);
+        // A block's terms lie far apart in memory, and are better fetched together than one after another.
+        let terms = || {
+            summands().filter_map(|summand| {
+                Some((
+                    self.problem.potential.terms.get(summand)?,
+                    &self.sampled.term_factors[summand],
+                ))
+            })
+        };
+        terms().for_each(|(term, places)| {
+            prefetch(term);
+            prefetch(places);
+        });
+        terms().for_each(|(term, places)| {
+            prefetch(term.factors.as_ptr());
+            prefetch(
+                term.factors
+                    .as_ptr()
+                    .wrapping_add(term.factors.len().saturating_sub(1)),
+            );
+            places
+                .iter()
+                .for_each(|&place| prefetch(&self.spectra[place as usize]));
+        });
+        for summand in summands() {
             match summand.checked_sub(self.problem.potential.terms.len()) {
                 None => self.add_term(summand, &block.variables, sums, scratch),
                 Some(table) => {

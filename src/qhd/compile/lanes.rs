@@ -3,12 +3,12 @@
 //! Thousands of walks lie far apart in memory, and to visit each in every round would miss the caches.
 //! So each lane books several rounds at once, in a table that is then read in order.
 
-use super::walk::{Route, Step, Walk, qubits_between};
+use super::walk::{Route, Step, Walk};
 use crate::circuit::gates::{Op, Qubit, Sink};
-use crate::model::encoding::{Block, Registers};
-use crate::model::problem::VariableId;
 use crate::support::error::Result;
+use crate::support::vector::prefetch;
 use smallvec::SmallVec;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 const BOOKED_ROUNDS: usize = 32;
@@ -33,12 +33,15 @@ struct Timetable {
 }
 
 /// Emits all the walks, each on the first accumulator that is free. Returns how many strings they had.
-pub(super) fn interleave<'b>(
+pub(super) fn interleave(
     mut accumulators: Vec<Qubit>,
-    mut waiting: impl Iterator<Item = (&'b Block, Option<Walk>)>,
-    registers: &Registers,
+    walks: impl Iterator<Item = Walk>,
     sink: &mut impl Sink,
 ) -> Result<u64> {
+    let mut waiting = Queue {
+        walks,
+        soon: VecDeque::new(),
+    };
     let mut lanes: Vec<Lane> = accumulators.iter().copied().map(Lane::new).collect();
     let row = lanes.len() + ROW_PADDING;
     let mut table = Timetable {
@@ -86,7 +89,7 @@ pub(super) fn interleave<'b>(
                 if turns.get(controls.len()) == Some(&ASK) {
                     let lane = &mut lanes[index];
                     lane.has_ended =
-                        !(lane.rotate_next(sink) || lane.start_next(&mut waiting, registers, sink));
+                        !(lane.rotate_next(sink) || lane.start_next(&mut waiting, sink));
                     strings += u64::from(!lane.has_ended);
                     lane.book(&mut table, start + index + row);
                 }
@@ -108,8 +111,8 @@ struct Lane {
     angles: Option<std::vec::IntoIter<f64>>,
     /// The first qubit of each of the block's registers.
     starts: SmallVec<[Qubit; 6]>,
-    /// The prefixes that are in the parity once the walk has ended.
-    held: Vec<(VariableId, u32)>,
+    /// The prefix of each register that is in the parity once the walk has ended.
+    held: SmallVec<[u32; 6]>,
     has_ended: bool,
 }
 
@@ -126,7 +129,7 @@ impl Lane {
             steps_taken: 0,
             angles: None,
             starts: SmallVec::new(),
-            held: Vec::new(),
+            held: SmallVec::new(),
             has_ended: false,
         }
     }
@@ -193,48 +196,75 @@ impl Lane {
 
     /// Emits the first string of the next walk. If there is none, it empties the parity.
     #[inline(never)]
-    fn start_next<'b>(
+    fn start_next(
         &mut self,
-        waiting: &mut impl Iterator<Item = (&'b Block, Option<Walk>)>,
-        registers: &Registers,
+        waiting: &mut Queue<impl Iterator<Item = Walk>>,
         sink: &mut impl Sink,
     ) -> bool {
-        for (block, walk) in waiting {
-            self.keep_only(&block.variables, registers, sink);
-            let Some(Walk { route, angles }) = walk else {
-                continue;
-            };
-            for (place, (variable, held)) in self.held.iter_mut().enumerate() {
-                let controls = qubits_between(registers, *variable, [*held, route.first[place]]);
-                sink.push_all(controls.map(|control| Op::Cx(control, self.accumulator)));
-                *held = route.last[place];
+        while let Some(Walk {
+            starts,
+            route,
+            angles,
+        }) = waiting.next(sink)
+        {
+            self.keep_only(starts, sink);
+            let Some(route) = route else { continue };
+            for place in 0..self.starts.len() {
+                self.change_prefix(
+                    self.starts[place],
+                    [self.held[place], route.first[place]],
+                    sink,
+                );
             }
-            self.starts = block
-                .variables
-                .iter()
-                .map(|&variable| registers.qubit(variable, 0))
-                .collect();
+            self.held.copy_from_slice(&route.last);
             (self.route, self.steps_taken, self.angles) =
                 (Some(route), 0, angles.map(Vec::into_iter));
             self.rotate(sink);
             return true;
         }
-        self.keep_only(&[], registers, sink);
+        self.keep_only(SmallVec::new(), sink);
         false
     }
 
-    /// Takes every register but these out of the parity.
-    fn keep_only(&mut self, variables: &[VariableId], registers: &Registers, sink: &mut impl Sink) {
-        let mut kept: SmallVec<[_; 6]> = variables.iter().map(|&variable| (variable, 0)).collect();
-        for (variable, held) in self.held.drain(..) {
-            match variables.binary_search(&variable) {
-                Ok(place) => kept[place].1 = held,
-                Err(_) => sink.push_all(
-                    qubits_between(registers, variable, [0, held])
-                        .map(|control| Op::Cx(control, self.accumulator)),
-                ),
+    /// Changes how many qubits of the register that starts here are in the parity.
+    #[inline(always)]
+    fn change_prefix(&self, start: Qubit, [from, to]: [u32; 2], sink: &mut impl Sink) {
+        for offset in from.min(to)..from.max(to) {
+            sink.push(Op::Cx(Qubit(start.0 + offset), self.accumulator));
+        }
+    }
+
+    /// Takes every register out of the parity but those that start at these qubits.
+    fn keep_only(&mut self, starts: SmallVec<[Qubit; 6]>, sink: &mut impl Sink) {
+        let mut kept = SmallVec::from_elem(0, starts.len());
+        for (&start, &held) in self.starts.iter().zip(&self.held) {
+            match starts.iter().position(|&own| own == start) {
+                Some(place) => kept[place] = held,
+                None => self.change_prefix(start, [0, held], sink),
             }
         }
-        self.held.extend(kept);
+        (self.starts, self.held) = (starts, kept);
+    }
+}
+
+/// The walks that no lane has yet. A counter fetches the depths of their qubits while they wait.
+struct Queue<I> {
+    walks: I,
+    soon: VecDeque<Walk>,
+}
+
+impl<I: Iterator<Item = Walk>> Queue<I> {
+    fn next(&mut self, sink: &mut impl Sink) -> Option<Walk> {
+        const WALKS_AHEAD: usize = 6;
+        for walk in self.walks.by_ref().take(WALKS_AHEAD - self.soon.len()) {
+            if let Some(counter) = sink.as_counter() {
+                walk.starts.iter().for_each(|&start| counter.expect(start));
+            }
+            walk.route
+                .iter()
+                .for_each(|route| prefetch(Arc::as_ptr(route)));
+            self.soon.push_back(walk);
+        }
+        self.soon.pop_front()
     }
 }

@@ -99,8 +99,16 @@ fn set_cost(k: u32, registers: &Registers) -> StringCost {
     }
 }
 
-fn emit_in_lanes(
-    hamiltonian: &Hamiltonian,
+/// A block, with the figures that order it. Once the list is shuffled, to look them up would miss the caches.
+#[derive(Clone, Copy)]
+struct ListedBlock<'a> {
+    block: &'a Block,
+    size: u32,
+    variables: u32,
+}
+
+fn emit_in_lanes<'h>(
+    hamiltonian: &'h Hamiltonian,
     tau: f64,
     sink: &mut impl Sink,
     progress: &Progress,
@@ -108,12 +116,17 @@ fn emit_in_lanes(
     let registers = &hamiltonian.registers;
     // Shuffled, so that blocks walked together seldom share a register. Large ones first, so that
     // the lanes end together.
-    let mut blocks: Vec<&Block> = hamiltonian.blocks.iter().collect();
+    let listed = |block: &'h Block| ListedBlock {
+        block,
+        size: hamiltonian.size(block) as u32,
+        variables: block.variables.len() as u32,
+    };
+    let mut blocks: Vec<ListedBlock> = hamiltonian.blocks.iter().map(listed).collect();
     blocks.shuffle(&mut seeded(DEFAULT_SEED));
-    blocks.sort_by_key(|block| std::cmp::Reverse(block.variables.len()));
+    blocks.sort_by_key(|own| std::cmp::Reverse(own.variables));
     let largest = blocks
         .iter()
-        .map(|block| hamiltonian.size(block))
+        .map(|own| own.size as usize)
         .max()
         .unwrap_or(1);
     let owners = || {
@@ -138,12 +151,14 @@ fn emit_in_lanes(
     let strings = map_ahead(
         &blocks,
         accumulators.len(),
-        |block| hamiltonian.size(block),
-        |block| walker.walk(block),
+        |own| own.size as usize,
+        |own| walker.walk(own.block),
         |walks| {
-            let waiting = blocks.iter().copied().zip(walks);
-            let waiting = waiting.inspect(|(block, _)| progress.advance(hamiltonian.size(block)));
-            interleave(accumulators, waiting, registers, sink)
+            let walks = walks.zip(&blocks).map(|(walk, own)| {
+                progress.advance(own.size as usize);
+                walk
+            });
+            interleave(accumulators, walks, sink)
         },
     )?;
     sink.push_all(clear());

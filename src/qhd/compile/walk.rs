@@ -4,8 +4,7 @@
 
 use super::gray::GrayCode;
 use crate::circuit::gates::Qubit;
-use crate::model::encoding::{Block, Hamiltonian, Registers};
-use crate::model::problem::VariableId;
+use crate::model::encoding::{Block, Hamiltonian};
 use crate::support::angle::is_near_an_eighth_turn;
 use crate::support::vector::vectorised;
 use rustc_hash::FxHashMap;
@@ -20,15 +19,6 @@ type Prefixes = SmallVec<[u32; 6]>;
 
 /// The number of strings of each of a block's registers.
 type Radices = SmallVec<[usize; 6]>;
-
-/// The qubits that enter or leave a parity as one register's prefix changes its length.
-pub(super) fn qubits_between(
-    registers: &Registers,
-    variable: VariableId,
-    [from, to]: [u32; 2],
-) -> impl Iterator<Item = Qubit> {
-    (from.min(to)..from.max(to)).map(move |offset| registers.qubit(variable, offset as usize))
-}
 
 /// A CNOT onto the accumulator, and then a rotation if that has reached a string.
 #[derive(Clone, Copy)]
@@ -99,7 +89,10 @@ impl Route {
 
 /// A route with its angles. Any thread can work it out ahead, which leaves little to the one that interleaves the lanes.
 pub(super) struct Walk {
-    pub(super) route: Arc<Route>,
+    /// The first qubit of each of the block's registers.
+    pub(super) starts: SmallVec<[Qubit; 6]>,
+    /// It is `None` if the block has no string.
+    pub(super) route: Option<Arc<Route>>,
     /// The angle of each string in turn. It is `None` if they are only to be counted, and all are generic.
     pub(super) angles: Option<Vec<f64>>,
 }
@@ -139,8 +132,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// It is `None` if the block has no string.
-    pub(super) fn walk(&self, block: &Block) -> Option<Walk> {
+    pub(super) fn walk(&self, block: &Block) -> Walk {
         let coefficients = self.hamiltonian.coefficients(block);
         // The accumulator starts at 1, which turns the sign.
         let angle = |coefficient: f64| -2.0 * self.tau * coefficient;
@@ -160,18 +152,27 @@ impl<'a> Walker<'a> {
         );
         let radices = radices(block, self.hamiltonian);
         let route = match self.full_routes.get(&radices) {
-            Some(Some(full)) if !has_a_zero => full.clone(),
-            _ => Arc::new(Route::through(&radices, |string| {
-                coefficients[string] != 0.0
-            })?),
+            Some(Some(full)) if !has_a_zero => Some(full.clone()),
+            _ => Route::through(&radices, |string| coefficients[string] != 0.0).map(Arc::new),
         };
-        let angles = route
-            .strings
-            .iter()
-            .map(|&string| angle(coefficients[string as usize]));
-        Some(Walk {
-            angles: (may_be_special || !self.only_counts).then(|| angles.collect()),
+        let angles = |route: &Arc<Route>| {
+            route
+                .strings
+                .iter()
+                .map(|&string| angle(coefficients[string as usize]))
+                .collect()
+        };
+        Walk {
+            starts: block
+                .variables
+                .iter()
+                .map(|&variable| self.hamiltonian.registers.qubit(variable, 0))
+                .collect(),
+            angles: route
+                .as_ref()
+                .filter(|_| may_be_special || !self.only_counts)
+                .map(angles),
             route,
-        })
+        }
     }
 }

@@ -19,7 +19,6 @@ use crate::support::progress::Progress;
 use crate::support::random::Random;
 use rand::RngExt;
 use rand_distr::Binomial;
-use rayon::prelude::*;
 use std::collections::{BTreeMap, HashSet};
 
 /// A noisy circuit is held in memory, at 40 bytes an instruction.

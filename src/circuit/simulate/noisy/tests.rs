@@ -1,3 +1,4 @@
+use crate::support::random::seeded;
 use super::*;
 use crate::circuit::device::Noise;
 use crate::circuit::gates::Tally;
