@@ -114,8 +114,7 @@ def givens() -> None:
             circuit, theirs = trotter_circuit(form, seed), []
             qasm2.dump(circuit, SCRATCH / "c.qasm")
             for basis in BASES:
-                # Without a routing method, Qiskit cannot drop the swaps and relabel the qubits.
-                qasm2.dump(transpile(circuit, basis_gates=basis, optimization_level=2, routing_method="none"), SCRATCH / "q.qasm")
+                qasm2.dump(transpile(circuit, basis_gates=basis, optimization_level=2), SCRATCH / "q.qasm")
                 theirs.append(counts(SCRATCH / "q.qasm", "--target ionq-zz --no-optimise")["two_qubit"])
             pairs.append((counts(SCRATCH / "c.qasm", "--target ionq-zz")["two_qubit"], min(theirs)))
         row(f"`{form}`", len(pairs), *map(sum, zip(*pairs, strict=True)), max(ours / theirs for ours, theirs in pairs))

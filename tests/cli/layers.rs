@@ -231,7 +231,7 @@ fn no_python_modules_import_each_other_in_a_circle() {
     assert_no_circle(waits_for);
 }
 
-/// The table of seams in `docs/architecture.md` says where a method and a target are listed.
+/// The table of features in `CONTRIBUTING.md` says where a method and a target are listed.
 #[test]
 fn methods_and_targets_are_named_only_at_their_seams() {
     let seams = [

@@ -65,8 +65,7 @@ def test_givens_rotations_take_no_more_zz_gates_than_after_qiskit(tmp_path, form
         qasm2.dump(circuit, tmp_path / "c.qasm")
         ours = transpiled(tmp_path / "c.qasm", "--target ionq-zz", tmp_path)["two_qubit"]
         for basis in (["u", "cx"], ["rz", "sx", "x", "cx"]):
-            # Without a routing method, Qiskit cannot drop the swaps and relabel the qubits.
-            theirs = transpile(circuit, basis_gates=basis, optimization_level=2, seed_transpiler=1, routing_method="none")
+            theirs = transpile(circuit, basis_gates=basis, optimization_level=2, seed_transpiler=1)
             qasm2.dump(theirs, tmp_path / "theirs.qasm")
             assert ours <= transpiled(tmp_path / "theirs.qasm", "--target ionq-zz --no-optimise", tmp_path)["two_qubit"], seed
 

@@ -3,7 +3,7 @@
 //! The Toffolis are right only up to phases that their inverses undo, and so take four T gates each (Maslov,
 //! arXiv:1508.03273). Once some controls are known to be 1, they serve as ancillas for the others (Khattar and Gidney,
 //! arXiv:2407.17966). A NOT with k controls takes `8k - 9` T gates with one clean ancilla, `8k - 8` with `(k - 2) / 2`
-//! dirty ones, and at most `16k - 40` with a single dirty one.
+//! dirty ones, and from four controls on `16k - 40` with a single dirty one.
 
 use super::Gate::{H, T, Tdg, X};
 use super::{Op, Qubit};

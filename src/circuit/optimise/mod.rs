@@ -18,6 +18,7 @@ mod overview;
 mod runs;
 mod search;
 mod stretch;
+mod swaps;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use super::fold::fold;
 use super::network::{self, Effort};
 use super::runs::{self, hard_gates, shorten_cliffords};
 use super::stretch::{Budget, ROUNDING, Stretch, marked, named};
+use super::swaps::with_fewer_swaps;
 use crate::circuit::gates::{Op, Peephole, Qubit, Sink, Tally, expand_toffoli};
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::Goal;
@@ -34,6 +35,7 @@ struct StretchCost {
     gates: usize,
 }
 
+#[derive(Clone)]
 struct Search {
     settings: Settings,
     original: StretchCost,
@@ -119,6 +121,28 @@ impl Search {
             self.settings.simplify(&mut stretch, self.settings.fuses());
             self.offer(stretch)
         }
+    }
+
+    /// Tries every pass in turn, from this form of the circuit.
+    fn start_from(&mut self, mut stretch: Stretch, has_toffolis: bool) {
+ let settings = self.settings;
+    if has_toffolis {
+        cancel(&mut stretch, false);
+        stretch.ops = expanded(&stretch.ops, settings.goal);
+    }
+    let unfused = (settings.fuses() && settings.is_thorough).then(|| stretch.clone());
+    settings.simplify(&mut stretch, settings.fuses());
+    self.offer(stretch);
+    self.resynthesise_while_it_gains();
+    if let Some(unfused) = unfused {
+        self.try_other_orders(&unfused);
+    }
+    if !settings.fuses()
+        && self.attempt(|stretch| settings.resynthesise_network(stretch))
+        && settings.is_thorough
+    {
+        self.resynthesise_while_it_gains();
+    }
     }
 
     fn resynthesise_while_it_gains(&mut self) {
@@ -246,22 +270,12 @@ pub(super) fn optimised(mut ops: Vec<Op>, settings: Settings) -> (Vec<Op>, f64) 
         _ => op,
     };
     stretch.ops = marked(&stretch.ops).map(snap).collect();
-    if tally.toffoli > 0 {
-        cancel(&mut stretch, false);
-        stretch.ops = expanded(&stretch.ops, settings.goal);
-    }
-    let unfused = (settings.fuses() && settings.is_thorough).then(|| stretch.clone());
-    settings.simplify(&mut stretch, settings.fuses());
-    search.offer(stretch);
-    search.resynthesise_while_it_gains();
-    if let Some(unfused) = unfused {
-        search.try_other_orders(&unfused);
-    }
-    if !settings.fuses()
-        && search.attempt(|stretch| settings.resynthesise_network(stretch))
-        && settings.is_thorough
-    {
-        search.resynthesise_while_it_gains();
+    let unswapped = (settings.is_thorough && settings.may_join_any_qubits).then(|| with_fewer_swaps(&stretch)).flatten();
+    let other_start = unswapped.map(|unswapped| (unswapped, search.clone()));
+    search.start_from(stretch, tally.toffoli > 0);
+    if let Some((unswapped, mut other)) = other_start {
+        other.start_from(unswapped, tally.toffoli > 0);
+        search.offer(other.best);
     }
 
     let Stretch {

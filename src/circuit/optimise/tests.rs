@@ -133,6 +133,22 @@ proptest! {
 }
 
 #[test]
+fn swaps_give_way_to_new_names_for_the_qubits() {
+    let mut random = seeded(1);
+    let mut ops = Vec::new();
+    for op in random_circuit(5, 40, &mut random) {
+        let (a, step) = (random.random_range(0..5), random.random_range(1..5));
+        let [a, b] = [a, (a + step) % 5].map(Qubit);
+        ops.extend([op, Op::Cx(a, b), Op::Cx(b, a), Op::Cx(a, b)]);
+    }
+    ops.retain(|op| !matches!(op, Op::GlobalPhase(_)));
+    let budget = stretch::Budget { share: 0.0, spent: 0.0 };
+    let found = swaps::with_fewer_swaps(&stretch::Stretch { ops: ops.clone(), qubits: 5, budget }).unwrap().ops;
+    let state = random_state(5, &mut random);
+    assert!(found.len() <= 40 + 3 * 4 && distance_up_to_phase(&apply(&ops, &state), &apply(&found, &state)) < 1e-12);
+}
+
+#[test]
 fn a_long_circuit_streams_through_unharmed() {
     let ops = random_circuit(4, STRETCH, &mut seeded(1));
     let state = random_state(4, &mut seeded(2));
