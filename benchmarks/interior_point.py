@@ -5,10 +5,10 @@ import warnings
 from statistics import median
 
 import numpy as np
+import pglib
 from harness import PUBLISHED, TEXAS7K, alqhd, header, row, timed
 from pypower.api import ppoption, runopf
 
-import pglib
 from support import read_case
 
 SOLVE = "solve --sampler none --threads 1 --format json"
@@ -38,16 +38,25 @@ def beside_pypower() -> None:
         ours = alqhd(SOLVE, case.path, repeats=2).seconds
         ratios += [seconds / ours] if theirs["success"] else []
         row(case.path.stem, ours, seconds, seconds / ours, bool(theirs["success"]))
-    print(f"\nOn {len(ratios)} cases the ratio is {min(ratios):.0f} to {max(ratios):.0f}, with a median of {median(ratios):.0f}.")
+    spread = f"{min(ratios):.0f} to {max(ratios):.0f}"
+    print(f"\nOn {len(ratios)} cases the ratio is {spread}, with a median of {median(ratios):.0f}.")
 
 
 def texas() -> None:
     header("buses", "converged", "objective", "seconds", "MB")
-    parts = [[f"--buses {buses} --boundary injections", *PUBLISHED] for buses in (2, 5, 12, 32, 70, 132, 198)]
+    parts: list[list[object]] = [
+        [f"--buses {buses} --boundary injections", *PUBLISHED] for buses in (2, 5, 12, 32, 70, 132, 198)
+    ]
     for arguments in [*parts, [TEXAS7K]]:
         run = alqhd(SOLVE, *arguments)
         own = run.json()
-        row(len(own["dispatch"]["buses"]), own["classical"]["converged"], f"{own['objective']:.8g}", run.seconds, run.megabytes)
+        row(
+            len(own["dispatch"]["buses"]),
+            own["classical"]["converged"],
+            f"{own['objective']:.8g}",
+            run.seconds,
+            run.megabytes,
+        )
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ for flags, shots in RUNS:
     # Our density matrix, which serves the small circuits, is always in double precision.
     for precision in ("double", "single") if circuit.num_qubits > 12 else ("double",):
         ours = alqhd("simulate", path, f"--noise ionq-forte --shots {shots} --precision {precision}", repeats=3).seconds
-        seconds, result = timed(AerSimulator(noise_model=forte_noise(), precision=precision).run(circuit, shots=shots).result)
+        seconds, result = timed(
+            AerSimulator(noise_model=forte_noise(), precision=precision).run(circuit, shots=shots).result
+        )
         method = result.results[0].metadata["method"]
         row(f"`{flags}`", circuit.num_qubits, circuit.size(), shots, method, precision, ours, seconds, seconds / ours)

@@ -1,7 +1,8 @@
 """`transpile` beside pyzx, tzap and Qiskit's level 2, and its pace on long circuits.
 
-The arguments are any of `peers`, `cnots`, `controls`, `givens` and `streaming`. `CIRCUITS` names the folder of circuits.
-Qiskit's result, the better of two bases, goes through our own lowering with `--no-optimise`. Our time is the whole command.
+The arguments are any of `peers`, `cnots`, `controls`, `givens` and `streaming`. `CIRCUITS` names the folder of
+circuits. Qiskit's result, the better of two bases, goes through our own lowering with `--no-optimise`.
+Our time is the whole command.
 """
 
 import json
@@ -13,10 +14,9 @@ from statistics import geometric_mean
 
 import pyzx
 import tzap
+from givens import FORMS, trotter_circuit
 from harness import ROOT, SCRATCH, alqhd, header, row, timed
 from qiskit import QuantumCircuit, qasm2, transpile
-
-from givens import FORMS, trotter_circuit
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
 OUTPUT = SCRATCH / "output.qasm"
@@ -29,7 +29,14 @@ WITH_ROTATIONS = ("dnn_n2", "dnn_n8", "hhl_n7", "ising_n10")
 NOT_FOR_PYZX = ("hwb10", *WITH_ROTATIONS)
 
 # Published in arXiv:2506.20624, for the circuits on which PhasePoly spends no more T gates than we do.
-PHASEPOLY_CNOTS = {"tof_3": 14, "mod5_4": 17, "barenco_tof_5": 44, "vbe_adder_3": 36, "gf2^4_mult": 90, "mod_adder_1024": 1220}
+PHASEPOLY_CNOTS = {
+    "tof_3": 14,
+    "mod5_4": 17,
+    "barenco_tof_5": 44,
+    "vbe_adder_3": 36,
+    "gf2^4_mult": 90,
+    "mod_adder_1024": 1220,
+}
 
 
 def costs(path: Path, flags: str) -> list[int]:
@@ -79,28 +86,50 @@ def cnots() -> None:
     header("circuit", "T", "tzap's T", "CNOTs", "tzap's CNOTs", "PhasePoly's, published", "seconds", "tzap's seconds")
     ratios = []
     for path in sorted(path for path in CIRCUITS.glob("*.qasm") if path.stem not in WITH_ROTATIONS):
-        seconds, result = timed(lambda text: tzap.optimize_qasm(text, decompose_ccx=True, decompose_cz=True), path.read_text())
+        seconds, result = timed(
+            lambda text: tzap.optimize_qasm(text, decompose_ccx=True, decompose_cz=True), path.read_text()
+        )
         (SCRATCH / "tzap.qasm").write_text(result.qasm)
         ours, theirs = counts(path, "--target clifford-t"), counts(SCRATCH / "tzap.qasm", "--no-optimise")
         published = PHASEPOLY_CNOTS.get(path.stem)
         ratios += [ours["two_qubit"] / published] if published else []
         own_seconds = alqhd("transpile --target clifford-t -o", OUTPUT, path, repeats=3).seconds
-        row(path.stem, ours["t"], theirs["t"], ours["two_qubit"], theirs["two_qubit"], published or "", own_seconds, seconds)
+        row(
+            path.stem,
+            ours["t"],
+            theirs["t"],
+            ours["two_qubit"],
+            theirs["two_qubit"],
+            published or "",
+            own_seconds,
+            seconds,
+        )
     print(f"\nOur CNOTs over PhasePoly's are {geometric_mean(ratios):.2f} in the geometric mean.")
 
 
 def controls() -> None:
     """Each cell is our T count, and then Qiskit's."""
-    header("controls", "one clean qubit", "one dirty qubit", "two dirty qubits", "as many dirty qubits as controls", "no idle qubit")
+    header(
+        "controls",
+        "one clean qubit",
+        "one dirty qubit",
+        "two dirty qubits",
+        "as many dirty qubits as controls",
+        "no idle qubit",
+    )
     for count in (3, 4, 5, 10, 20):
         cells = []
         for idle, is_clean in [(1, True), (1, False), (2, False), (count, False), (0, False)]:
             circuit = QuantumCircuit(count + 1 + idle)
             circuit.mcx(list(range(count)), count)
-            theirs = transpile(circuit, basis_gates=["cx", "rz", "h"], optimization_level=2, qubits_initially_zero=is_clean)
+            theirs = transpile(
+                circuit, basis_gates=["cx", "rz", "h"], optimization_level=2, qubits_initially_zero=is_clean
+            )
             qasm2.dump(theirs, SCRATCH / "q.qasm")
             operands = ", ".join(f"q[{k}]" for k in range(count + 1))
-            (SCRATCH / "c.qasm").write_text(f'include "stdgates.inc"; qubit[{circuit.num_qubits}] q; ctrl({count}) @ x {operands};')
+            (SCRATCH / "c.qasm").write_text(
+                f'include "stdgates.inc"; qubit[{circuit.num_qubits}] q; ctrl({count}) @ x {operands};'
+            )
             ours = counts(SCRATCH / "c.qasm", "--target clifford-t" + " --from-zero" * is_clean)["t"]
             cells.append(f"{ours:,} / {counts(SCRATCH / 'q.qasm', '--target clifford-t --no-optimise')['t']:,}")
         row(count, *cells)

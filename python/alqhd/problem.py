@@ -16,7 +16,14 @@ from .results import Estimate, Hamiltonian, Shard, Solution, Verification
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from .options import CompileOptions, EstimateOptions, HamiltonianOptions, SolveOptions, SubgraphOptions, VerifyOptions
+    from .options import (
+        CompileOptions,
+        EstimateOptions,
+        HamiltonianOptions,
+        SolveOptions,
+        SubgraphOptions,
+        VerifyOptions,
+    )
 
 
 class Problem:

@@ -142,12 +142,12 @@ def pinnacle_schedule(qubits: int, gates: list[Gate], distance: int, error_rate:
     build = cql.compiler.to_pbc(cql.compiler.synthesize(circuit, gate_set=cql.compiler.gate_sets.clifford_t))
     build = cql.compiler.place(build, device=device)
     for pipeline in (cql.compiler.pipelines.qec(), cql.compiler.pipelines.physical()):
-        build = cql.compile(build, pipeline=pipeline, device=device)
+        build = cql.compile(build, pipeline=pipeline, device=device)  # type: ignore[operator]
     return cql.estimate(build, tier=cql.estimate.Tier.SCHEDULE, p_phys=error_rate, failure_budget=0.1)
 
 
 def qldpc(count: int) -> Ratios:
-    """It compiles and schedules each circuit. It has no law for a block's errors, so the code's distance is our choice."""
+    """It compiles and schedules each circuit. It has no law for a block's errors, so we choose the code's distance."""
     random = np.random.default_rng(2)
     profile = Path(SCRATCH.name) / "hardware.toml"
     for _ in range(count):
@@ -175,7 +175,7 @@ def qldpc(count: int) -> Ratios:
 
 
 def neutral_atom(count: int) -> Ratios:
-    """Its atoms use lattice surgery, so of all its figures only those of one patch and of the states are our model's."""
+    """Its atoms use lattice surgery, so only its figures of one patch and of the states are our model's."""
     random = np.random.default_rng(3)
     code = models.SurfaceCodeLowMove.q()
     t_states = code * models.GSJ24Factory.q()
@@ -186,7 +186,9 @@ def neutral_atom(count: int) -> Ratios:
         (found,) = report("estimate --method lookup --samples 20 --architecture neutral-atom", flags)["instances"]
         ours, counts = found["physical"], found["logical_counts"]
         traces = qre.PSSPC.q(num_ts_per_rotation=ours["t_per_rotation"], ccx_magic_states=True) * qre.LatticeSurgery.q()
-        table = qre.estimate(QSharpApplication(LogicalCounts(counts)), models.NeutralAtom(), supplies, traces, max_error=budget)
+        table = qre.estimate(
+            QSharpApplication(LogicalCounts(counts)), models.NeutralAtom(), supplies, traces, max_error=budget
+        )
         theirs = min(table, key=lambda entry: entry.runtime)
         patches = models.SurfaceCodeLowMove.q(distance=ours["code_distance"]).enumerate(models.NeutralAtom().context())
         (states,) = [own["count"] for own in ours["uncharged"] if own["what"].startswith("magic states")]

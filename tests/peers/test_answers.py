@@ -1,10 +1,10 @@
 """The interior-point method, its prices and its written cases, beside PGLib, PYPOWER and MATPOWER."""
 
 import numpy as np
+import pglib
 import pytest
 from pypower.api import ppoption, runopf
 
-import pglib
 from support import FEATURES, alqhd, octave, read_case, report
 
 TIGHT = {f"PDIPM_{name}TOL": 1e-8 for name in ("FEAS", "GRAD", "COMP", "COST")}
@@ -35,9 +35,17 @@ def test_the_result_columns_are_pypowers(name, solver, tmp_path):
     listed = np.array([[own["p"], own["q"]] for own in prices.values()])
     assert np.array_equal(listed, ours["bus"][:, 13:15])
     largest = abs(theirs["bus"][:, 13]).max()
-    for table, columns in [("bus", [13, 14]), ("bus", [15, 16]), ("gen", [21, 22, 23, 24]), ("branch", [17, 18, 19, 20])]:
+    for table, columns in [
+        ("bus", [13, 14]),
+        ("bus", [15, 16]),
+        ("gen", [21, 22, 23, 24]),
+        ("branch", [17, 18, 19, 20]),
+    ]:
         expected = theirs[table][:, columns]
-        assert abs(ours[table][:, columns] - expected).max() < 1e-3 * max(largest, abs(expected).max()), (table, columns)
+        assert abs(ours[table][:, columns] - expected).max() < 1e-3 * max(largest, abs(expected).max()), (
+            table,
+            columns,
+        )
     assert abs(ours["bus"][:, 7:9] - theirs["bus"][:, 7:9]).max() < 0.02
 
 

@@ -1,8 +1,7 @@
 """Each architecture agrees with its oracle within 5% on 50 seeded workloads, wherever their models are the same."""
 
-import pytest
-
 import oracles
+import pytest
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Seeded random programs with classical control, as Qiskit and pytket write them, against Aer and pytket's own logic."""
+"""Programs with classical control, as Qiskit and pytket write them, against Aer and direct evaluation."""
 
 import os
 
@@ -22,7 +22,11 @@ def random_condition(circuit, random):
     a, b = (bits[int(k)] for k in random.choice(3, 2, replace=False))
     value = int(random.integers(8))
     conditions = [(a, value % 2), (bits, value), expr.bit_xor(a, b), expr.logic_or(a, expr.logic_not(b))]
-    conditions += [expr.less(bits, value), expr.equal(expr.bit_and(bits, 5), value & 5), expr.equal(expr.bit_not(bits), value)]
+    conditions += [
+        expr.less(bits, value),
+        expr.equal(expr.bit_and(bits, 5), value & 5),
+        expr.equal(expr.bit_not(bits), value),
+    ]
     return conditions[random.integers(len(conditions))]
 
 
@@ -72,7 +76,14 @@ def test_what_qiskit_writes_runs_as_in_aer_before_and_after_transpiling(tmp_path
     circuit.measure(0, 0)
     expected = AerSimulator(seed_simulator=1).run(circuit, shots=SHOTS).result().get_counts()
     (tmp_path / "c.qasm").write_text(qasm3.dumps(circuit))
-    alqhd("transpile", tmp_path / "c.qasm", "--target", ["cx-rz", "ionq-zz", "clifford-t --accuracy 0.01"][seed % 3], "--format qasm3 -o", tmp_path / "t.qasm")
+    alqhd(
+        "transpile",
+        tmp_path / "c.qasm",
+        "--target",
+        ["cx-rz", "ionq-zz", "clifford-t --accuracy 0.01"][seed % 3],
+        "--format qasm3 -o",
+        tmp_path / "t.qasm",
+    )
     openqasm3.parse((tmp_path / "t.qasm").read_text())
     for name in ("c.qasm", "t.qasm"):
         found = report("simulate", tmp_path / name, f"--shots {SHOTS}")["counts"]

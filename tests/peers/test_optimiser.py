@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from givens import FORMS, trotter_circuit
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit_aer import AerSimulator
 
-from givens import FORMS, trotter_circuit
 from support import ROOT, alqhd, distance_up_to_phase, report
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
@@ -19,7 +19,14 @@ NAMES = [*AFTER_PYZX, "dnn_n2", "dnn_n8", "hhl_n7", "ising_n10"]
 # Measured with tzap 0.8.0 at -O3, and published for PhasePoly (arXiv:2506.20624): the CNOTs that they leave.
 AFTER_TZAP = {"tof_3": 15, "mod5_4": 19, "barenco_tof_5": 55, "vbe_adder_3": 45, "gf2^4_mult": 99, "qft_4": 42}
 AFTER_TZAP |= {"adder_8": 303, "ham15-med": 333, "mod_adder_1024": 1303, "gf2^16_mult": 1581, "hwb10": 26_990}
-AFTER_PHASEPOLY = {"tof_3": 14, "mod5_4": 17, "barenco_tof_5": 44, "vbe_adder_3": 36, "gf2^4_mult": 90, "mod_adder_1024": 1220}
+AFTER_PHASEPOLY = {
+    "tof_3": 14,
+    "mod5_4": 17,
+    "barenco_tof_5": 44,
+    "vbe_adder_3": 36,
+    "gf2^4_mult": 90,
+    "mod_adder_1024": 1220,
+}
 MOST_DENSE_QUBITS = 17
 
 
@@ -53,7 +60,9 @@ def transpiled(path, flags, folder):
 
 
 def test_fewer_cnots_than_tzap_and_phasepoly(tmp_path):
-    ours = {name: transpiled(CIRCUITS / f"{name}.qasm", "--target clifford-t", tmp_path)["two_qubit"] for name in AFTER_TZAP}
+    ours = {
+        name: transpiled(CIRCUITS / f"{name}.qasm", "--target clifford-t", tmp_path)["two_qubit"] for name in AFTER_TZAP
+    }
     assert all(ours[name] <= theirs for name, theirs in AFTER_TZAP.items())
     assert np.prod([ours[name] / theirs for name, theirs in AFTER_PHASEPOLY.items()]) <= 1
 
@@ -67,7 +76,9 @@ def test_givens_rotations_take_no_more_zz_gates_than_after_qiskit(tmp_path, form
         for basis in (["u", "cx"], ["rz", "sx", "x", "cx"]):
             theirs = transpile(circuit, basis_gates=basis, optimization_level=2, seed_transpiler=1)
             qasm2.dump(theirs, tmp_path / "theirs.qasm")
-            assert ours <= transpiled(tmp_path / "theirs.qasm", "--target ionq-zz --no-optimise", tmp_path)["two_qubit"], seed
+            assert (
+                ours <= transpiled(tmp_path / "theirs.qasm", "--target ionq-zz --no-optimise", tmp_path)["two_qubit"]
+            ), seed
 
 
 @pytest.mark.parametrize("controls", range(3, 21))
@@ -76,7 +87,9 @@ def test_many_controls_take_no_more_t_gates_than_in_qiskit(tmp_path, controls):
     for idle, from_zero in [(1, True), (1, False), (2, False), (controls // 2, False), (controls, False)]:
         circuit = QuantumCircuit(controls + 1 + idle)
         circuit.mcx(list(range(controls)), controls)
-        theirs = transpile(circuit, basis_gates=["cx", "rz", "h"], optimization_level=2, qubits_initially_zero=from_zero)
+        theirs = transpile(
+            circuit, basis_gates=["cx", "rz", "h"], optimization_level=2, qubits_initially_zero=from_zero
+        )
         qasm2.dump(theirs, tmp_path / "theirs.qasm")
         text = f'include "stdgates.inc"; qubit[{circuit.num_qubits}] q; ctrl({controls}) @ x {operands};'
         (tmp_path / "c.qasm").write_text(text)

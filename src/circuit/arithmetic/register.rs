@@ -1,6 +1,7 @@
 //! Registers, the allocator that hands them out, and what a block costs.
 
 use crate::circuit::gates::{Gate, Op, Qubit, Sink, Tally};
+use crate::support::bits::set_bits;
 use crate::support::wide::{Wide, Word, power_of_two};
 
 /// Neighbouring qubits that hold a whole number `m`, least significant first.
@@ -54,14 +55,11 @@ impl Register {
     /// `m ^= word`, or only if the control is set.
     #[inline(always)]
     pub(crate) fn flip(self, word: Word, control: Option<Qubit>, sink: &mut impl Sink) {
-        for (place, mut limb) in word.into_limbs().into_iter().enumerate() {
-            while limb != 0 {
-                let target = self.qubit(64 * place + limb.trailing_zeros() as usize);
-                match control {
-                    Some(control) => sink.push(Op::Cx(control, target)),
-                    None => sink.push(Op::Gate(Gate::X, target)),
-                }
-                limb &= limb - 1;
+        for (place, limb) in word.into_limbs().into_iter().enumerate() {
+            for target in set_bits(limb).map(|bit| self.qubit(64 * place + bit)) {
+                sink.push(
+                    control.map_or(Op::Gate(Gate::X, target), |control| Op::Cx(control, target)),
+                );
             }
         }
     }

@@ -125,24 +125,24 @@ impl Search {
 
     /// Tries every pass in turn, from this form of the circuit.
     fn start_from(&mut self, mut stretch: Stretch, has_toffolis: bool) {
- let settings = self.settings;
-    if has_toffolis {
-        cancel(&mut stretch, false);
-        stretch.ops = expanded(&stretch.ops, settings.goal);
-    }
-    let unfused = (settings.fuses() && settings.is_thorough).then(|| stretch.clone());
-    settings.simplify(&mut stretch, settings.fuses());
-    self.offer(stretch);
-    self.resynthesise_while_it_gains();
-    if let Some(unfused) = unfused {
-        self.try_other_orders(&unfused);
-    }
-    if !settings.fuses()
-        && self.attempt(|stretch| settings.resynthesise_network(stretch))
-        && settings.is_thorough
-    {
+        let settings = self.settings;
+        if has_toffolis {
+            cancel(&mut stretch, false);
+            stretch.ops = expanded(&stretch.ops, settings.goal);
+        }
+        let unfused = (settings.fuses() && settings.is_thorough).then(|| stretch.clone());
+        settings.simplify(&mut stretch, settings.fuses());
+        self.offer(stretch);
         self.resynthesise_while_it_gains();
-    }
+        if let Some(unfused) = unfused {
+            self.try_other_orders(&unfused);
+        }
+        if !settings.fuses()
+            && self.attempt(|stretch| settings.resynthesise_network(stretch))
+            && settings.is_thorough
+        {
+            self.resynthesise_while_it_gains();
+        }
     }
 
     fn resynthesise_while_it_gains(&mut self) {
@@ -270,7 +270,9 @@ pub(super) fn optimised(mut ops: Vec<Op>, settings: Settings) -> (Vec<Op>, f64) 
         _ => op,
     };
     stretch.ops = marked(&stretch.ops).map(snap).collect();
-    let unswapped = (settings.is_thorough && settings.may_join_any_qubits).then(|| with_fewer_swaps(&stretch)).flatten();
+    let unswapped = (settings.is_thorough && settings.may_join_any_qubits)
+        .then(|| with_fewer_swaps(&stretch))
+        .flatten();
     let other_start = unswapped.map(|unswapped| (unswapped, search.clone()));
     search.start_from(stretch, tally.toffoli > 0);
     if let Some((unswapped, mut other)) = other_start {

@@ -23,13 +23,16 @@ pub(super) fn with_fewer_swaps(stretch: &Stretch) -> Option<Stretch> {
     let mut old = marked(&stretch.ops).enumerate();
     while let Some((index, (op, is_free))) = old.next() {
         match stretch.ops[index..] {
-            [Op::Cx(a, b), second, third, ..] if is_free && second == Op::Cx(b, a) && third == op => {
+            [Op::Cx(a, b), second, third, ..]
+                if is_free && second == Op::Cx(b, a) && third == op =>
+            {
                 places.swap(a.index(), b.index());
                 is_permuted = true;
                 old.nth(1);
             }
             _ => {
-                let may_move = is_free && (op.gate_qubits().is_some() || matches!(op, Op::Barrier { .. }));
+                let may_move =
+                    is_free && (op.gate_qubits().is_some() || matches!(op, Op::Barrier { .. }));
                 if !may_move && std::mem::take(&mut is_permuted) {
                     restore(&mut places, &mut ops);
                 }

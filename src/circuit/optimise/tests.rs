@@ -142,10 +142,22 @@ fn swaps_give_way_to_new_names_for_the_qubits() {
         ops.extend([op, Op::Cx(a, b), Op::Cx(b, a), Op::Cx(a, b)]);
     }
     ops.retain(|op| !matches!(op, Op::GlobalPhase(_)));
-    let budget = stretch::Budget { share: 0.0, spent: 0.0 };
-    let found = swaps::with_fewer_swaps(&stretch::Stretch { ops: ops.clone(), qubits: 5, budget }).unwrap().ops;
+    let budget = stretch::Budget {
+        share: 0.0,
+        spent: 0.0,
+    };
+    let found = swaps::with_fewer_swaps(&stretch::Stretch {
+        ops: ops.clone(),
+        qubits: 5,
+        budget,
+    })
+    .unwrap()
+    .ops;
     let state = random_state(5, &mut random);
-    assert!(found.len() <= 40 + 3 * 4 && distance_up_to_phase(&apply(&ops, &state), &apply(&found, &state)) < 1e-12);
+    assert!(
+        found.len() <= 40 + 3 * 4
+            && distance_up_to_phase(&apply(&ops, &state), &apply(&found, &state)) < 1e-12
+    );
 }
 
 #[test]

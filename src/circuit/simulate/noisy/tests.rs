@@ -1,10 +1,10 @@
-use crate::support::random::seeded;
 use super::*;
 use crate::circuit::device::Noise;
 use crate::circuit::gates::Tally;
 use crate::circuit::gates::testing::{apply, distance_up_to_phase, random_circuit, random_state};
 use crate::circuit::qasm::QasmFile;
 use crate::circuit::target::{Lowering, Target};
+use crate::support::random::seeded;
 
 fn shape(qubits: usize) -> Shape {
     Shape {

@@ -287,7 +287,7 @@ impl Quadratic {
             })
         };
         let constant = (self.constant != less || self.terms.is_empty())
-            .then(|| Expression::Number(sign * (self.constant - less)));
+            .then_some(Expression::Number(sign * (self.constant - less)));
         Expression::Sum(self.terms.iter().map(term).chain(constant).collect())
     }
 }

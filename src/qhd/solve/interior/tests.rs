@@ -52,10 +52,14 @@ fn check_derivatives(problem: &ConstrainedProblem, exact: &dyn Differentiable, k
         let [one, other] = entry.variables;
         entry.value * direction[one] * direction[other] * if one == other { 1.0 } else { 2.0 }
     });
-    let pairs: [(f64, &dyn Fn(&[f64]) -> f64); 2] =
-        [(slope(&point), &value), (curvature.sum(), &slope)];
-    for (exact, integral) in pairs {
-        let difference = (integral(&moved(STEP)) - integral(&moved(-STEP))) / (2.0 * STEP);
+    let difference_of = |integral: &dyn Fn(&[f64]) -> f64| {
+        (integral(&moved(STEP)) - integral(&moved(-STEP))) / (2.0 * STEP)
+    };
+    let pairs: [(f64, f64); 2] = [
+        (slope(&point), difference_of(&value)),
+        (curvature.sum(), difference_of(&slope)),
+    ];
+    for (exact, difference) in pairs {
         assert!(
             (exact - difference).abs() < 1e-7 * (1.0 + exact.abs()),
             "{exact} {difference}"
