@@ -5,10 +5,10 @@ import warnings
 from statistics import median
 
 import numpy as np
-import pglib
 from harness import PUBLISHED, TEXAS7K, alqhd, header, row, timed
 from pypower.api import ppoption, runopf
 
+import pglib
 from support import read_case
 
 SOLVE = "solve --sampler none --threads 1 --format json"

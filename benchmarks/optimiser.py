@@ -14,9 +14,10 @@ from statistics import geometric_mean
 
 import pyzx
 import tzap
-from givens import FORMS, trotter_circuit
 from harness import ROOT, SCRATCH, alqhd, header, row, timed
 from qiskit import QuantumCircuit, qasm2, transpile
+
+from givens import FORMS, trotter_circuit
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
 OUTPUT = SCRATCH / "output.qasm"

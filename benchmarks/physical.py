@@ -4,6 +4,7 @@ import sys
 from statistics import median
 
 from harness import header, row
+
 from qre import frontier, seeded_workloads
 
 SLOWDOWNS = [1.25**power for power in range(36)]

@@ -9,6 +9,7 @@ import numpy as np
 import nwqec
 from harness import SCRATCH, alqhd, header, row, timed
 from qiskit.synthesis import gridsynth_rz
+
 from words import distance
 
 COMPARED, TIMED = 300, 30_000

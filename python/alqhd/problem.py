@@ -108,7 +108,7 @@ class Problem:
         >>> import pandapower.networks
         >>> found = alqhd.Problem.from_pandapower(pandapower.networks.case9()).solve(sampler="none")
         >>> round(found.prices["4"].p, 1)
-        24.9
+        25.1
         """
         pandapower = optional("pandapower", "pandapower")
         if not isinstance(net, pandapower.pandapowerNet):

@@ -103,6 +103,9 @@ def test_a_result_is_the_commands_report(tmp_path, monkeypatch, flags, job):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = job(alqhd.Problem.open("two-bus"))
+    if "classical" in expected:
+        # No seed fixes a measured time.
+        expected["classical"]["seconds"] = result.classical.seconds
     assert result.to_dict() == expected == pickle.loads(pickle.dumps(result)).to_dict()
     assert all(getattr(result, key) == value for key, value in expected.items())
     assert [str(warning.message) for warning in caught] == expected["warnings"]

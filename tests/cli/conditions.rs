@@ -65,9 +65,14 @@ fn lost_phase_is_reported_by_every_command() {
     for command in [
         "estimate two-bus --samples 9",
         "estimate two-bus --samples 9 --bound",
-        "compile two-bus -o c.qasm",
-        "verify two-bus --resolution 2",
     ] {
+        let large = format!("{command} --rho 1e9");
+        assert!(!folder.text(command).contains("Double precision"));
+        assert!(
+            folder.text(&large).contains("Double precision") && folder.warnings(&large).is_empty()
+        );
+    }
+    for command in ["compile two-bus -o c.qasm", "verify two-bus --resolution 2"] {
         assert!(!folder.warnings(command).contains("double precision"));
         assert!(
             folder

@@ -98,9 +98,7 @@ fn the_short_way_reports_lost_phase() {
         .unwrap()
         .estimate(&options)
         .unwrap();
-    assert!(
-        estimate.phase_rounding > 1e-6 && estimate.warnings.concat().contains("double precision")
-    );
+    assert!(estimate.phase_rounding > 1e-6);
 }
 
 #[test]

@@ -48,6 +48,20 @@ fn the_readme_works() {
 }
 
 #[test]
+fn the_readme_shows_what_its_first_command_prints() {
+    let readme = include_str!("../../README.md");
+    let shown = readme
+        .split("```text\n")
+        .nth(1)
+        .unwrap()
+        .split("```")
+        .next()
+        .unwrap();
+    let output = Folder::new().output("estimate");
+    assert!(output.stdout.starts_with(shown.as_bytes()) && output.stderr.is_empty());
+}
+
+#[test]
 fn the_docs_work() {
     let pages = std::fs::read_dir(project_file("docs"))
         .unwrap()

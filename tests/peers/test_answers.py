@@ -1,10 +1,10 @@
 """The interior-point method, its prices and its written cases, beside PGLib, PYPOWER and MATPOWER."""
 
 import numpy as np
-import pglib
 import pytest
 from pypower.api import ppoption, runopf
 
+import pglib
 from support import FEATURES, alqhd, octave, read_case, report
 
 TIGHT = {f"PDIPM_{name}TOL": 1e-8 for name in ("FEAS", "GRAD", "COMP", "COST")}

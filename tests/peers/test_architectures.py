@@ -1,7 +1,8 @@
 """Each architecture agrees with its oracle within 5% on 50 seeded workloads, wherever their models are the same."""
 
-import oracles
 import pytest
+
+import oracles
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ import pandapower as pp
 import pandapower.networks as networks
 import pypowsybl
 import pytest
-from admittance import admittance
 from pandapower.converter.pandamodels.to_pm import convert_pp_to_pm
 from pypower.api import case30, savecase
 from scipy.io import savemat
 from scipy.sparse import csc_matrix, csr_matrix
 
+from admittance import admittance
 from support import FEATURES, alqhd, octave, read_case, report
 
 SAMPLES = FEATURES.parent / "formats"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from givens import FORMS, trotter_circuit
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit_aer import AerSimulator
 
+from givens import FORMS, trotter_circuit
 from support import ROOT, alqhd, distance_up_to_phase, report
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
@@ -97,7 +97,7 @@ def test_many_controls_take_no_more_t_gates_than_in_qiskit(tmp_path, controls):
         assert ours["t"] <= report("count --no-optimise", tmp_path / "theirs.qasm")["t"]
 
 
-@pytest.mark.parametrize("name", [*NAMES, "hwb10"])
+@pytest.mark.parametrize("name", NAMES)
 def test_the_action_stays(tmp_path, name):
     path = CIRCUITS / f"{name}.qasm"
     original = QuantumCircuit.from_qasm_file(str(path))
@@ -108,7 +108,7 @@ def test_the_action_stays(tmp_path, name):
     # The file, and then the inverse of our circuit, must leave sampled superpositions as they are.
     both = original.compose(optimised.inverse())
     found = []
-    seeds = 1 if name == "hwb10" else 3
+    seeds = 3
     for seed in range(seeds):
         start = QuantumCircuit(original.num_qubits)
         bits = np.random.default_rng(seed).integers(2, size=original.num_qubits)

@@ -64,7 +64,8 @@ def load(folder):
 def test_an_estimates_page_shows_the_numbers_of_its_json(tmp_path):
     alqhd("estimate --bound --physical --samples 50 --resolution 32 --steps 50000 --shots 1000 --out", tmp_path)
     headline, tables, report = load(tmp_path)
-    shown = zip(*list(tables.values())[:6], report["instances"], strict=True)
+    of_each_instance = [rows for rows in tables.values() if len(rows) == len(report["instances"])]
+    shown = zip(*of_each_instance[:6], report["instances"], strict=True)
     for nisq, tolerant, _, trotter, machine, solve, instance in shown:
         assert float(trotter["at most"]) == pytest.approx(instance["trotter_bound"], rel=0.01)
         cells = nisq["two-qubit"], nisq["qubits"], tolerant["T"], machine["physical qubits"], solve["T"]

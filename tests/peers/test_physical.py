@@ -8,8 +8,8 @@ import math
 
 import pytest
 from qdk.estimator import LogicalCounts
-from qre import frontier, seeded_workloads
 
+from qre import frontier, seeded_workloads
 from support import alqhd, load_qasm2, report
 
 PROFILES = {

@@ -5,12 +5,12 @@ import json
 
 import numpy as np
 import pytest
-from admittance import admittance
 from pypower.totcost import totcost
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit_aer import AerSimulator
 
+from admittance import admittance
 from support import FEATURES, ROOT, alqhd, load_qasm2, read_case, report
 
 TWO_BUS = ROOT / "data/two_bus.m"

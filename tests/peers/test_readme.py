@@ -20,7 +20,7 @@ def scientific(number, decimals):
 
 def row(title):
     """Our figure, and the one beside it."""
-    (line,) = [line for line in README.splitlines() if line.startswith("| ") and title in line]
+    (line,) = [line for line in README.splitlines() if line.startswith("| ") and title in line.split("|")[1]]
     return [cell.strip() for cell in line.split("|")[2:4]]
 
 

@@ -7,9 +7,9 @@ import pytest
 from qiskit import QuantumCircuit, qasm2
 from qiskit.quantum_info import Operator, Statevector
 from qiskit_aer import AerSimulator
-from words import choi_distance, distance
 
 from support import alqhd, load_qasm2, report
+from words import choi_distance, distance
 
 HARD = [1e-300, 1e-30, 1e-9, 1e300, -12345.678] + [
     2 * math.atan(p / q) for p in range(1, 5) for q in range(1, 8) if p != q

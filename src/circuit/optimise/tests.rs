@@ -155,7 +155,7 @@ fn swaps_give_way_to_new_names_for_the_qubits() {
     .ops;
     let state = random_state(5, &mut random);
     assert!(
-        found.len() <= 40 + 3 * 4
+        found.len() <= ops.len() / 4 + 3 * 4
             && distance_up_to_phase(&apply(&ops, &state), &apply(&found, &state)) < 1e-12
     );
 }
