@@ -2,6 +2,7 @@
 
 Our time is the whole command, with reading the file and one shot. qsim's is one call for one amplitude, at
 several fusion widths, and the best counts. The arguments are the numbers of qubits.
+From 28 qubits on, only quantum volume is run, and only in single precision.
 """
 
 import math
@@ -66,13 +67,12 @@ def main() -> None:
     makers = {"QV": lambda qubits: quantum_volume(qubits, seed=1), "QFT": fourier, "grid": random_grid}
     for qubits in map(int, sys.argv[1:] or ["24", "26", "28"]):
         copy = copy_seconds(qubits)
-        for name, make in makers.items():
+        for name, make in list(makers.items())[: 1 if qubits >= 28 else None]:
             circuit = make(qubits)
             basis = ["u", "cx", "cz", "cp", "swap"]
             PATH.write_text(qasm2.dumps(transpile(circuit, basis_gates=basis, optimization_level=0)))
-            single, double = (
-                alqhd("simulate --shots 1", PATH, f"--precision {p}").seconds for p in ("single", "double")
-            )
+            single = alqhd("simulate --shots 1 --precision single", PATH).seconds
+            double = alqhd("simulate --shots 1", PATH).seconds if qubits < 28 else ""
             theirs, width = qsim_seconds(circuit)
             row(name, qubits, single, double, theirs, width, theirs / single, single / copy, theirs / copy)
 

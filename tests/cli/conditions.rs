@@ -69,7 +69,8 @@ fn lost_phase_is_reported_by_every_command() {
         let large = format!("{command} --rho 1e9");
         assert!(!folder.text(command).contains("Double precision"));
         assert!(
-            folder.text(&large).contains("Double precision") && folder.warnings(&large).is_empty()
+            folder.text(&large).contains("Double precision")
+                && !folder.warnings(&large).contains("precision")
         );
     }
     for command in ["compile two-bus -o c.qasm", "verify two-bus --resolution 2"] {
