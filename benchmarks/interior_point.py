@@ -47,7 +47,8 @@ def texas() -> None:
     parts: list[list[object]] = [
         [f"--buses {buses} --boundary injections", *PUBLISHED] for buses in (2, 5, 12, 32, 70, 132, 198)
     ]
-    for arguments in [*parts, [TEXAS7K]]:
+    parts.append([TEXAS7K])
+    for arguments in parts:
         run = alqhd(SOLVE, *arguments)
         own = run.json()
         row(

@@ -142,8 +142,8 @@ def pinnacle_schedule(qubits: int, gates: list[Gate], distance: int, error_rate:
     build = cql.compiler.to_pbc(cql.compiler.synthesize(circuit, gate_set=cql.compiler.gate_sets.clifford_t))
     build = cql.compiler.place(build, device=device)
     for pipeline in (cql.compiler.pipelines.qec(), cql.compiler.pipelines.physical()):
-        build = cql.compile(build, pipeline=pipeline, device=device)  # type: ignore[operator]
-    return cql.estimate(build, tier=cql.estimate.Tier.SCHEDULE, p_phys=error_rate, failure_budget=0.1)
+        build = cql.compile(build, pipeline=pipeline, device=device)
+    return cql.estimate(build, tier=cql.estimate.Tier.SCHEDULE, p_phys=error_rate, failure_budget=0.1)  # type: ignore[operator]
 
 
 def qldpc(count: int) -> Ratios:
