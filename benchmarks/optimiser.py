@@ -18,6 +18,7 @@ from harness import ROOT, SCRATCH, alqhd, header, row, timed
 from qiskit import QuantumCircuit, qasm2, transpile
 
 from givens import FORMS, trotter_circuit
+from support import PHASEPOLY_CNOTS
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
 OUTPUT = SCRATCH / "output.qasm"
@@ -28,16 +29,6 @@ WITH_ROTATIONS = ("dnn_n2", "dnn_n8", "hhl_n7", "ising_n10")
 
 # pyzx takes hours on this one, and cannot reduce rotations to T gates.
 NOT_FOR_PYZX = ("hwb10", *WITH_ROTATIONS)
-
-# Published in arXiv:2506.20624, for the circuits on which PhasePoly spends no more T gates than we do.
-PHASEPOLY_CNOTS = {
-    "tof_3": 14,
-    "mod5_4": 17,
-    "barenco_tof_5": 44,
-    "vbe_adder_3": 36,
-    "gf2^4_mult": 90,
-    "mod_adder_1024": 1220,
-}
 
 
 def costs(path: Path, flags: str) -> list[int]:

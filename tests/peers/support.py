@@ -19,6 +19,16 @@ ROOT = Path(__file__).resolve().parents[2]
 ALQHD = os.environ.get("ALQHD", str(ROOT / "target/release/alqhd"))
 FEATURES = ROOT / "tests/data/features.m"
 
+# Published in arXiv:2506.20624, for the circuits on which PhasePoly spends no more T gates than we do.
+PHASEPOLY_CNOTS = {
+    "tof_3": 14,
+    "mod5_4": 17,
+    "barenco_tof_5": 44,
+    "vbe_adder_3": 36,
+    "gf2^4_mult": 90,
+    "mod_adder_1024": 1220,
+}
+
 
 def alqhd(*arguments: object) -> str:
     """Strings are split at spaces; paths are not."""

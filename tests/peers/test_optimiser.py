@@ -9,24 +9,16 @@ from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit_aer import AerSimulator
 
 from givens import FORMS, trotter_circuit
-from support import ROOT, alqhd, distance_up_to_phase, report
+from support import PHASEPOLY_CNOTS, ROOT, alqhd, distance_up_to_phase, report
 
 CIRCUITS = Path(os.environ.get("CIRCUITS", ROOT.parent / "shared/circuits"))
 # Published: the T gates that pyzx 0.10.8 leaves.
 AFTER_PYZX = {"tof_3": 15, "mod5_4": 8, "barenco_tof_5": 40, "vbe_adder_3": 24, "gf2^4_mult": 68, "qft_4": 67}
 AFTER_PYZX |= {"adder_8": 173, "ham15-med": 212, "mod_adder_1024": 1011, "gf2^16_mult": 1040}
 NAMES = [*AFTER_PYZX, "dnn_n2", "dnn_n8", "hhl_n7", "ising_n10"]
-# Measured with tzap 0.8.0 at -O3, and published for PhasePoly (arXiv:2506.20624): the CNOTs that they leave.
+# Measured with tzap 0.8.0 at -O3: the CNOTs that it leaves.
 AFTER_TZAP = {"tof_3": 15, "mod5_4": 19, "barenco_tof_5": 55, "vbe_adder_3": 45, "gf2^4_mult": 99, "qft_4": 42}
 AFTER_TZAP |= {"adder_8": 303, "ham15-med": 333, "mod_adder_1024": 1303, "gf2^16_mult": 1581, "hwb10": 26_990}
-AFTER_PHASEPOLY = {
-    "tof_3": 14,
-    "mod5_4": 17,
-    "barenco_tof_5": 44,
-    "vbe_adder_3": 36,
-    "gf2^4_mult": 90,
-    "mod_adder_1024": 1220,
-}
 MOST_DENSE_QUBITS = 17
 
 
@@ -64,7 +56,7 @@ def test_fewer_cnots_than_tzap_and_phasepoly(tmp_path):
         name: transpiled(CIRCUITS / f"{name}.qasm", "--target clifford-t", tmp_path)["two_qubit"] for name in AFTER_TZAP
     }
     assert all(ours[name] <= theirs for name, theirs in AFTER_TZAP.items())
-    assert np.prod([ours[name] / theirs for name, theirs in AFTER_PHASEPOLY.items()]) <= 1
+    assert np.prod([ours[name] / theirs for name, theirs in PHASEPOLY_CNOTS.items()]) <= 1
 
 
 @pytest.mark.parametrize("form", FORMS)
