@@ -14,5 +14,5 @@ import oracles
     ],
 )
 def test_the_shared_figures_agree(oracle, shared_figures):
-    for workload, ratios in oracle(12):
+    for workload, ratios in oracle(50):
         assert all(abs(ratios[figure] - 1) < 0.05 for figure in shared_figures), (workload, ratios)
