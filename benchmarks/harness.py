@@ -28,7 +28,8 @@ MEASURE = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 code = subprocess.call(sys.argv[1:])
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)
 sys.exit(code)
 """
 
@@ -38,6 +39,7 @@ T = TypeVar("T")
 @dataclass
 class Run:
     seconds: float
+    processor_seconds: float
     megabytes: float
     output: str
 
@@ -53,8 +55,8 @@ def alqhd(*arguments: object, repeats: int = 1, code: int = 0, binary: str = ALQ
         done = subprocess.run([sys.executable, "-S", "-c", MEASURE, binary, *words], capture_output=True, text=True)
         if done.returncode != code:
             sys.exit(done.stderr)
-        seconds, kibibytes = done.stderr.split()[-2:]
-        runs.append(Run(float(seconds), int(kibibytes) * 1024 / 1e6, done.stdout))
+        seconds, processor_seconds, kibibytes = done.stderr.split()[-3:]
+        runs.append(Run(float(seconds), float(processor_seconds), int(kibibytes) * 1024 / 1e6, done.stdout))
     return min(runs, key=lambda run: run.seconds)
 
 

@@ -1,11 +1,15 @@
 """The interior-point method. The arguments are any of `pglib`, `pypower` and `texas`."""
 
+import os
 import sys
+import time
 import warnings
 from statistics import median
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import numpy as np
-from harness import PUBLISHED, TEXAS7K, alqhd, header, row, timed
+from harness import PUBLISHED, TEXAS7K, alqhd, header, row
 from pypower.api import ppoption, runopf
 
 import pglib
@@ -27,15 +31,17 @@ def beside_pglibs_baseline() -> None:
 
 
 def beside_pypower() -> None:
-    """Of the cases of typical operating conditions. A ratio counts only where PYPOWER converges."""
+    """Both times are the processor time of one thread. A ratio counts only where PYPOWER converges."""
     header("case", "ours, s", "PYPOWER, s", "ratio", "PYPOWER converged")
     ratios = []
-    for case in (own for own in pglib.cases(3000) if own.buses > 100 and "__" not in own.path.stem):
+    for case in (own for own in pglib.cases(3000) if own.buses > 100):
         tables = read_case(case.path)
         tables["gen"] = np.pad(tables["gen"], [(0, 0), (0, 21 - tables["gen"].shape[1])])
+        start = time.thread_time()
         with warnings.catch_warnings(action="ignore"):
-            seconds, theirs = timed(runopf, tables, ppoption(VERBOSE=0, OUT_ALL=0))
-        ours = alqhd(SOLVE, case.path, repeats=2).seconds
+            theirs = runopf(tables, ppoption(VERBOSE=0, OUT_ALL=0))
+        seconds = time.thread_time() - start
+        ours = alqhd(SOLVE, case.path, repeats=2).processor_seconds
         ratios += [seconds / ours] if theirs["success"] else []
         row(case.path.stem, ours, seconds, seconds / ours, bool(theirs["success"]))
     spread = f"{min(ratios):.0f} to {max(ratios):.0f}"

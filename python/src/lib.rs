@@ -6,9 +6,9 @@ mod outcome;
 mod worker;
 
 use alqhd::{
-    Angle, CompileRequest, CountRequest, DecodeRequest, DrawRequest, EstimateRequest, Format,
-    HamiltonianRequest, ReproduceRequest, ShardRequest, SimulateRequest, SolveRequest, Source,
-    SubgraphRequest, SynthRequest, TranspileRequest, VerifyRequest,
+    Angle, CompileRequest, Context, CountRequest, DecodeRequest, DrawRequest, EstimateRequest,
+    Format, HamiltonianRequest, ReproduceRequest, ShardRequest, SimulateRequest, SolveRequest,
+    Source, SubgraphRequest, SynthRequest, TranspileRequest, VerifyRequest,
 };
 use memory::Memory;
 use outcome::{Outcome, printable};
@@ -131,6 +131,21 @@ enum NumberOrText {
     Text(String),
 }
 
+impl Call {
+    /// Runs a job that writes to a stream, and keeps what it writes beside its report.
+    fn streamed<R: serde::Serialize>(
+        &self,
+        py: Python,
+        job: impl FnOnce(&Context, &mut Memory) -> Result<R, alqhd::Error> + Send + 'static,
+    ) -> PyResult<Outcome> {
+        self.surroundings.run(py, move |context| {
+            let mut memory = Memory::default();
+            let report = job(context, &mut memory)?;
+            Ok(Outcome::of_stream(&report, memory))
+        })
+    }
+}
+
 #[pymethods]
 impl Call {
     #[new]
@@ -180,13 +195,7 @@ impl Call {
     fn compile(&self, py: Python, input: &Input) -> PyResult<Outcome> {
         let mut request: CompileRequest = keywords::read(py, &self.keywords)?;
         request.model.input = Some(input.source.clone());
-        self.surroundings.run(py, move |context| {
-            let mut memory = Memory::default();
-            Ok(Outcome::of_stream(
-                &request.run(context, &mut memory)?,
-                memory,
-            ))
-        })
+        self.streamed(py, move |context, memory| request.run(context, memory))
     }
 
     fn hamiltonian(&self, py: Python, input: &Input) -> PyResult<Outcome> {
@@ -195,25 +204,13 @@ impl Call {
         if request.output.is_none() {
             request.format = Some(Format::Json);
         }
-        self.surroundings.run(py, move |context| {
-            let mut memory = Memory::default();
-            Ok(Outcome::of_stream(
-                &request.run(context, &mut memory)?,
-                memory,
-            ))
-        })
+        self.streamed(py, move |context, memory| request.run(context, memory))
     }
 
     fn subgraph(&self, py: Python, input: &Input) -> PyResult<Outcome> {
         let mut request: SubgraphRequest = keywords::read(py, &self.keywords)?;
         request.model.input = Some(input.source.clone());
-        self.surroundings.run(py, move |context| {
-            let mut memory = Memory::default();
-            Ok(Outcome::of_stream(
-                &request.run(context, &mut memory)?,
-                memory,
-            ))
-        })
+        self.streamed(py, move |context, memory| request.run(context, memory))
     }
 
     fn verify(&self, py: Python, input: &Input) -> PyResult<Outcome> {
@@ -259,25 +256,13 @@ impl Call {
     fn draw(&self, py: Python, input: &Input) -> PyResult<Outcome> {
         let mut request: DrawRequest = keywords::read(py, &self.keywords)?;
         request.file = input.source.clone();
-        self.surroundings.run(py, move |context| {
-            let mut memory = Memory::default();
-            Ok(Outcome::of_stream(
-                &request.run(context, &mut memory)?,
-                memory,
-            ))
-        })
+        self.streamed(py, move |context, memory| request.run(context, memory))
     }
 
     fn transpile(&self, py: Python, input: &Input) -> PyResult<Outcome> {
         let mut request: TranspileRequest = keywords::read(py, &self.keywords)?;
         request.file = input.source.clone();
-        self.surroundings.run(py, move |context| {
-            let mut memory = Memory::default();
-            Ok(Outcome::of_stream(
-                &request.run(context, &mut memory)?,
-                memory,
-            ))
-        })
+        self.streamed(py, move |context, memory| request.run(context, memory))
     }
 
     fn simulate(

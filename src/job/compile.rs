@@ -3,7 +3,7 @@
 use super::check::{self, no_effect};
 use super::destination::{Destination, layout_path};
 use super::effort::Effort;
-use super::evolution::{warn_of_a_lost_bus, warn_of_rounding};
+use super::lost_accuracy::{warn_of_a_lost_bus, warn_of_rounding};
 use super::machine::DeviceRecord;
 use super::opened::Stored;
 use super::{CircuitOutput, EvolutionOptions, ModelOptions, record};

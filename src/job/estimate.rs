@@ -2,7 +2,8 @@
 
 use super::check::{self, exclusive, no_effect};
 use super::effort::Effort;
-use super::evolution::warn_of_a_lost_bus;
+use super::lost_accuracy::warn_of_a_lost_bus;
+use super::machine::Profiles;
 use super::opened::Loaded;
 use super::{
     EvolutionOptions, MachineOptions, ModelOptions, ShardReport, keywords, record, shard_report,
@@ -137,7 +138,7 @@ impl EstimateRequest {
         !self.from_shards.is_empty() || !self.shard_reports.is_empty()
     }
 
-    pub(super) fn settings(&self) -> Result<CountSettings> {
+    pub(super) fn settings(&self, profiles: &Profiles) -> Result<CountSettings> {
         self.evolution.check(&self.model)?;
         self.accuracies
             .iter()
@@ -164,7 +165,7 @@ impl EstimateRequest {
             target: self.target.unwrap_or(if self.bound {
                 Target::LOGICAL
             } else {
-                self.machine.native_target()?.unwrap_or(Target::LOGICAL)
+                profiles.native_target().unwrap_or(Target::LOGICAL)
             }),
             exact: self.exact || self.has_shards(),
             bound: self.bound,
@@ -346,7 +347,8 @@ impl EstimateRequest {
     }
 
     pub(crate) fn execute(&self) -> Result<Report<EstimateReport>> {
-        let settings = self.settings()?;
+        let profiles = self.machine.profiles()?;
+        let settings = self.settings(&profiles)?;
         let workload = Workload {
             zoom: self.zoom.unwrap_or(1),
             rounds: self.rounds.unwrap_or(1),
@@ -356,8 +358,8 @@ impl EstimateRequest {
                 ..self.machine.design()
             },
             hardware: self.machine().hardware()?,
-            noise: self.machine.noise()?,
-            device: self.machine.device()?,
+            noise: profiles.noise,
+            device: profiles.device,
         };
         let loaded = self.load()?;
         let mut plans = self.plans(&loaded)?;

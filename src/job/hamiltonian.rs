@@ -3,7 +3,7 @@
 use super::check::{needs_no_seed, no_effect};
 use super::destination::Destination;
 use super::effort::Effort;
-use super::evolution::warn_of_a_lost_bus;
+use super::lost_accuracy::warn_of_a_lost_bus;
 use super::{ModelOptions, record};
 use crate::model::encoding::{Basis, Hamiltonian};
 use crate::report::{Format, Report, write_strings, write_symbolic};

@@ -58,6 +58,32 @@ pub(super) fn device(name: &Option<String>) -> Result<Option<Device>> {
         .transpose()
 }
 
+/// The profiles that a request names for its circuits without error correction.
+pub(super) struct Profiles {
+    pub(super) device: Option<Device>,
+    /// The profile whose errors the circuits suffer: that of `--noise`, or else the device if it has any errors.
+    pub(super) noise: Option<Device>,
+}
+
+impl Profiles {
+    pub(super) fn read(device_name: &Option<String>, noise_name: &Option<String>) -> Result<Self> {
+        let device = device(device_name)?;
+        let noise = match noise_name {
+            Some(name) => Some(Device::named(name, Purpose::Noise)?),
+            None => device.clone().filter(|device| device.has_errors),
+        };
+        Ok(Self { device, noise })
+    }
+
+    /// The gate set that the device names, or else the one that the profile of its noise names.
+    pub(super) fn native_target(&self) -> Option<Target> {
+        self.device
+            .iter()
+            .chain(&self.noise)
+            .find_map(|own| own.target)
+    }
+}
+
 /// What a layout stores of its device, so that its circuit can be checked without the device's file.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct DeviceRecord {
@@ -134,24 +160,8 @@ impl MachineOptions {
         ]
     }
 
-    pub(super) fn device(&self) -> Result<Option<Device>> {
-        device(&self.device)
-    }
-
-    /// The profile whose errors the circuits suffer: that of `noise`, or else the device if it has any.
-    pub(super) fn noise(&self) -> Result<Option<Device>> {
-        match &self.noise {
-            Some(name) => Device::named(name, Purpose::Noise).map(Some),
-            None => Ok(self.device()?.filter(|device| device.has_errors)),
-        }
-    }
-
-    /// The gate set that the device names, or else the profile of its noise.
-    pub(super) fn native_target(&self) -> Result<Option<Target>> {
-        Ok([self.device()?, self.noise()?]
-            .into_iter()
-            .flatten()
-            .find_map(|own| own.target))
+    pub(super) fn profiles(&self) -> Result<Profiles> {
+        Profiles::read(&self.device, &self.noise)
     }
 
     pub(super) fn design(&self) -> Design {

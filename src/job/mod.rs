@@ -19,6 +19,7 @@ mod export;
 mod hamiltonian;
 mod keywords;
 mod layout_record;
+mod lost_accuracy;
 mod machine;
 mod model;
 mod opened;

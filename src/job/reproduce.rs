@@ -52,7 +52,7 @@ impl ReproduceRequest {
             .iter()
             .map(|instance| instance.phase_rounding)
             .fold(0.0, f64::max);
-        super::evolution::warn_of_lost_phase(
+        super::lost_accuracy::warn_of_lost_phase(
             rounding,
             crate::qhd::compile::CircuitOptions::DEFAULT_ACCURACY,
         );

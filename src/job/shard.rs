@@ -40,7 +40,8 @@ impl ShardRequest {
         check::within("--shards", Some(self.shards), 1..=MOST_SHARDS)?;
         check::within("--shard", Some(self.shard), 0..=self.shards - 1)?;
         check::exclusive(self.estimate.bound, "a shard", "--bound")?;
-        let synthesis = self.estimate.settings()?.synthesiser.synthesis;
+        let profiles = self.estimate.machine.profiles()?;
+        let synthesis = self.estimate.settings(&profiles)?.synthesiser.synthesis;
         let loaded = self.estimate.load()?;
         let plans = self.estimate.plans(&loaded)?;
         let used = self.estimate.circuits_used(&loaded, &plans);

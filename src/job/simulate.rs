@@ -2,9 +2,10 @@
 
 use super::decode::file_or_text;
 use super::layout_record::LayoutRecord;
+use super::machine::Profiles;
 use super::model::source_parser;
 use super::transpile::routed_if_need_be;
-use super::{MachineOptions, ModelOptions, Source, check, record};
+use super::{ModelOptions, Source, check, record};
 use crate::circuit::device::Device;
 use crate::circuit::gates::{GateSource, Qubit, Shape};
 use crate::circuit::qasm::QasmFile;
@@ -108,12 +109,10 @@ impl SimulateRequest {
             "--statevector",
             "--noise",
         )?;
-        let machine = MachineOptions {
-            noise: self.noise.clone(),
-            device: self.device.clone(),
-            ..MachineOptions::default()
-        };
-        let (device, profile) = (machine.device()?, machine.noise()?);
+        let Profiles {
+            device,
+            noise: profile,
+        } = Profiles::read(&self.device, &self.noise)?;
         check::exclusive(wants_state && device.is_some(), "--statevector", "--device")?;
         let layout = file_or_text(&self.layout, "the layout", &self.layout_text)?;
         check::no_effect(

@@ -1,7 +1,11 @@
 //! Follows one shot on a device, gate by gate: its time, and its chance of meeting no error.
 
 use super::{Device, NoiseModel};
-use crate::circuit::gates::{Depth, Op, Qubit, Shape, Sink, expand_toffoli};
+use crate::circuit::gates::{
+    CircuitTally, Counter, Depth, GateSource, Op, Qubit, Shape, Sink, expand_toffoli,
+};
+use crate::circuit::target::Lowering;
+use crate::support::error::Result;
 
 /// Times are added as whole numbers of this many seconds.
 const TICK: f64 = 1e-10;
@@ -23,6 +27,19 @@ pub(crate) struct ShotCost {
 }
 
 impl<'a> ShotMeter<'a> {
+    /// Lowers a circuit once, and both counts its native gates and follows a shot of them on the device.
+    pub(crate) fn of_lowered(
+        device: &'a Device,
+        source: &dyn GateSource,
+        shape: &Shape,
+        lowering: Lowering,
+    ) -> Result<(CircuitTally, Self)> {
+        let lowered = lowering.shape(shape);
+        let mut sinks = (Counter::new(&lowered), Self::new(device, &lowered));
+        lowering.run_into_any(source, shape, &mut sinks)?;
+        Ok((sinks.0.counts(), sinks.1))
+    }
+
     pub(crate) fn new(device: &'a Device, shape: &Shape) -> Self {
         let mut ticks = Depth::default();
         ticks.widen(shape.qubits, shape.bits());

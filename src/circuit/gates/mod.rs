@@ -12,6 +12,7 @@ mod op;
 mod parities;
 mod peephole;
 mod quaternion;
+mod selection;
 mod table;
 mod tally;
 #[cfg(test)]
@@ -28,6 +29,7 @@ pub(crate) use op::{Bit, CircuitPart, Clause, Condition, Gate, Op};
 pub(crate) use parities::{Parities, ParityRotation, gray_rank};
 pub(crate) use peephole::Peephole;
 pub(crate) use quaternion::Quaternion;
+pub(crate) use selection::QubitSelection;
 pub(crate) use table::{AND, GateDescription, TOFFOLI};
 pub(crate) use tally::{Tallied, Tally};
 pub(crate) use toffoli::expand_toffoli;

@@ -44,6 +44,11 @@ struct Search {
 }
 
 impl Settings {
+    /// A block is decomposed in floating point, so a rotation's share of the error must be well above the rounding.
+    fn affords_resynthesis(self) -> bool {
+        self.share >= 10.0 * ROUNDING
+    }
+
     fn cost(self, ops: &[Op]) -> StretchCost {
         let t_of_a_rotation = self.synthesis.usual_t_gates(self.share) as usize;
         let [rotations, t] = hard_gates(ops.iter().copied());
@@ -147,7 +152,7 @@ impl Search {
 
     fn resynthesise_while_it_gains(&mut self) {
         let rounds = if self.settings.is_thorough { 8 } else { 1 };
-        if self.settings.share >= 10.0 * ROUNDING {
+        if self.settings.affords_resynthesis() {
             _ = (0..rounds).all(|_| self.resynthesise());
         }
     }
@@ -162,7 +167,7 @@ impl Search {
         let is_rewired = settings.resynthesise_network(&mut rewired);
         // Folding moves rotations from block to block, which can spoil blocks that were cheap as they stood.
         let mut by_blocks = unfused.clone();
-        let has_blocks = settings.share >= 10.0 * ROUNDING
+        let has_blocks = settings.affords_resynthesis()
             && blocks::resynthesise(&mut by_blocks, Rule::FewerEntanglers);
         for mut start in [
             Some(simplified),

@@ -1,5 +1,6 @@
 //! What an operand names: some qubits or bits, and the ranges that pick them.
 
+use super::lexer::closed_index;
 use crate::support::qubit::Qubit;
 use std::rc::Rc;
 
@@ -100,16 +101,6 @@ impl LatestRegister {
         if name.iter().zip(&self.prefix).any(|(a, b)| a != b) {
             return None;
         }
-        let mut index = 0;
-        for (length, &byte) in digits.iter().take(9).enumerate() {
-            match byte {
-                b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
-                b']' if length > 0 && index < self.size => {
-                    return Some((Qubit(self.first + index), &digits[length + 1..]));
-                }
-                _ => break,
-            }
-        }
-        None
+        closed_index(digits, self.size).map(|(index, rest)| (Qubit(self.first + index), rest))
     }
 }

@@ -1,14 +1,13 @@
 //! Splits a circuit into parts that no gate joins, so that each is simulated alone and idle qubits not at all.
 
 use super::{Histogram, Samples};
-use crate::circuit::gates::{Bit, BitRegister, GateSource, Op, Qubit, Shape, Sink};
+use crate::circuit::gates::{Bit, BitRegister, GateSource, Op, Qubit, QubitSelection, Shape, Sink};
 use crate::support::error::Result;
 use crate::support::random::{Random, seeded};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use smallvec::SmallVec;
 
 /// Each part reads the whole circuit, so small ones are joined up to this width, and a circuit of more parts stays in one.
 const QUBITS_OF_JOINED_PARTS: usize = 6;
@@ -59,8 +58,7 @@ impl Sink for Links {
 /// The instructions on some of a circuit's qubits, with all its classical bits.
 pub(crate) struct Part<'a> {
     source: &'a (dyn GateSource + Sync),
-    /// The circuit's qubit on each wire.
-    wires: IndexSet<Qubit>,
+    selection: QubitSelection,
     pub(crate) shape: Shape,
     /// Whether the circuit measures nothing, so that each qubit is measured into the bit of its own number.
     is_measured_at_the_end: bool,
@@ -68,49 +66,15 @@ pub(crate) struct Part<'a> {
 
 impl Part<'_> {
     pub(crate) fn qubits(&self) -> Vec<Qubit> {
-        self.wires.iter().copied().collect()
-    }
-
-    fn wire_of(&self, qubit: Qubit) -> Option<Qubit> {
-        self.wires
-            .get_index_of(&qubit)
-            .map(|wire| Qubit(wire as u32))
-    }
-}
-
-struct Filter<'s>(&'s Part<'s>, &'s mut dyn Sink);
-
-impl Sink for Filter<'_> {
-    fn push(&mut self, op: Op) {
-        let mut is_own = !matches!(op, Op::Barrier { .. });
-        let own = op.map_qubits(|qubit| {
-            let wire = self.0.wire_of(qubit);
-            is_own &= wire.is_some();
-            wire.unwrap_or(qubit)
-        });
-        if is_own {
-            self.1.push(own);
-        }
-    }
-
-    fn end_gate(&mut self, qubits: &[Qubit]) {
-        let own: SmallVec<[Qubit; 3]> = qubits
-            .iter()
-            .filter_map(|&qubit| self.0.wire_of(qubit))
-            .collect();
-        self.1.end_gate(&own);
-    }
-
-    fn status(&mut self) -> Result<()> {
-        self.1.status()
+        self.selection.qubits().collect()
     }
 }
 
 impl GateSource for Part<'_> {
     fn play(&self, sink: &mut dyn Sink) -> Result<()> {
-        self.source.play(&mut Filter(self, sink))?;
+        self.selection.play(self.source, sink)?;
         for (wire, qubit) in (0..)
-            .zip(&self.wires)
+            .zip(self.selection.qubits())
             .filter(|_| self.is_measured_at_the_end)
         {
             sink.push(Op::Measure(Qubit(wire), Bit(qubit.0)));
@@ -181,7 +145,7 @@ impl<'a> Parts<'a> {
                 qubits: own.len(),
                 registers: registers.clone(),
             },
-            wires: own.into_iter().collect(),
+            selection: own.into_iter().collect(),
             is_measured_at_the_end,
         };
         let gains = joined.first().is_some_and(|first| first.len() < qubits);

@@ -50,7 +50,15 @@ pub(super) fn setup(
         .input
         .for_a_solver(&selection, resolution, &mut Vec::new())?;
     let noise = noise.map(Device::noise_of_infidelities);
-    let mut earlier = Setup::new(request, sampler, opened, input, noise, None)?;
+    let mut earlier = Setup::new(
+        request,
+        sampler,
+        opened,
+        input,
+        current.style.target,
+        noise,
+        None,
+    )?;
     earlier.identity.revision = 1;
     let differs = has_another_problem(&earlier, current)
         || earlier.identity.settings != current.identity.settings;

@@ -165,16 +165,16 @@ pub(super) fn solve(
     input: SolverInput,
 ) -> Result<Solved> {
     let sampler = choice.sampler;
-    let profile = request
-        .machine
-        .noise()?
-        .filter(|_| sampler != SamplerKind::Uniform);
-    let device = request.machine.device()?;
+    let profiles = request.machine.profiles()?;
+    let target = super::setup::target(request, sampler, &profiles)?;
+    let profile = profiles.noise.filter(|_| sampler != SamplerKind::Uniform);
+    let device = profiles.device;
     let setup = Setup::new(
         request,
         sampler,
         opened,
         input,
+        target,
         profile.as_ref().map(Device::noise),
         device.as_ref(),
     )?;

@@ -6,6 +6,7 @@ use crate::circuit::device::{Device, Noise};
 use crate::circuit::synthesis::Synthesiser;
 use crate::circuit::target::{Language, Target};
 use crate::job::check;
+use crate::job::machine::Profiles;
 use crate::job::opened::Opened;
 use crate::model::encoding::Encoding;
 use crate::model::input::SolverInput;
@@ -65,10 +66,11 @@ impl Setup {
         sampler: SamplerKind,
         opened: &Opened,
         input: SolverInput,
+        target: Target,
         noise: Option<Noise>,
         device: Option<&Device>,
     ) -> Result<Self> {
-        let style = style(request, sampler, noise)?;
+        let style = style(request, target, noise)?;
         check_the_method(style.method, sampler, device)?;
         let usual_shots = if sampler == SamplerKind::Uniform {
             UNIFORM_SHOTS
@@ -113,13 +115,17 @@ impl Setup {
     }
 }
 
-pub(super) fn target(request: &SolveRequest, sampler: SamplerKind) -> Result<Target> {
+pub(super) fn target(
+    request: &SolveRequest,
+    sampler: SamplerKind,
+    profiles: &Profiles,
+) -> Result<Target> {
     let language = request.service.language(request.circuit_format);
     match sampler.is_outside() && (language == Language::IonqJson || request.service.is_given()) {
         true => request.service.target(language, request.target),
         false => Ok(request
             .target
-            .or(request.machine.native_target()?)
+            .or(profiles.native_target())
             .unwrap_or(Target::LOGICAL)),
     }
 }
@@ -172,11 +178,7 @@ pub(super) fn identify_the_device(
     }
 }
 
-fn style(
-    request: &SolveRequest,
-    sampler: SamplerKind,
-    noise: Option<Noise>,
-) -> Result<CircuitStyle> {
+fn style(request: &SolveRequest, target: Target, noise: Option<Noise>) -> Result<CircuitStyle> {
     check::within("--steps", request.steps, 1..=MOST_STEPS)?;
     let time = match request.schedule.unwrap_or(ScheduleKind::Ramp) {
         ScheduleKind::Ramp => None,
@@ -218,7 +220,7 @@ fn style(
         } else {
             Encoding::Binary
         }),
-        target: target(request, sampler)?,
+        target,
         time,
         accuracy: check::accuracy(request.accuracy)?,
         synthesiser: Synthesiser::new(request.synthesis, request.seed),

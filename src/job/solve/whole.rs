@@ -133,12 +133,14 @@ pub(super) fn solve(
     input: SolverInput,
 ) -> Result<Solved> {
     check(request, sampler, opened, &input)?;
-    let device = request.machine.device()?;
+    let profiles = request.machine.profiles()?;
+    let target = setup::target(request, sampler, &profiles)?;
+    let device = profiles.device;
     let settings = settings(request, sampler, &input, device.as_ref());
     let style = CircuitStyle {
         method: request.method.unwrap_or(Method::DEFAULT_WHEN_FINE),
         encoding: Encoding::Binary,
-        target: setup::target(request, sampler)?,
+        target,
         time: None,
         accuracy: settings.accuracy,
         synthesiser: Synthesiser::new(request.synthesis, request.seed),

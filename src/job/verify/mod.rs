@@ -5,7 +5,7 @@ mod file;
 use super::check::{self, no_effect};
 use super::compile::warn_of_idle_accuracy;
 use super::effort::Effort;
-use super::evolution::warn_of_rounding;
+use super::lost_accuracy::warn_of_rounding;
 use super::opened::Loaded;
 use super::{EvolutionOptions, ModelOptions, machine, record};
 use crate::circuit::device::Device;

@@ -241,16 +241,12 @@ impl<'a> CircuitPlan<'a> {
         let epsilon = self.bound.epsilon(self.options.accuracy, total.rotations);
         let lowering = routed
             .lowering(Lowering::new(settings.target, epsilon, total)?.by(settings.synthesiser))?;
-        let shape = lowering.shape(&routed.shape);
-        let mut sinks = (Counter::new(&shape), ShotMeter::new(noise, &shape));
-        lowering.run_into_any(&routed, &routed.shape, &mut sinks)?;
+        let (counts, meter) = ShotMeter::of_lowered(noise, &routed, &routed.shape, lowering)?;
         let (steps, placement) = (self.options.evolution.steps(), routed.placement()?);
         let measured =
             (0..self.options.registers.qubits() as u32).map(|own| placement.end_of(Qubit(own)));
-        let shot = sinks
-            .1
-            .cost(steps as f64 / sampled.unwrap_or(steps) as f64, measured);
-        Ok((self.scaled(sinks.0.counts(), sampled), shot))
+        let shot = meter.cost(steps as f64 / sampled.unwrap_or(steps) as f64, measured);
+        Ok((self.scaled(counts, sampled), shot))
     }
 
     pub(super) fn instance(

@@ -7,43 +7,38 @@ mod modes;
 mod paths;
 mod reference;
 mod start;
+mod state;
 #[cfg(test)]
 mod tests;
 mod type_check;
+mod verdict;
 
-use crate::support::context::warn;
-use crate::support::remedy::{Remedy, Setting};
 pub(crate) use equivalence::Equivalence;
 pub(crate) use identity::{same_gates, same_ionq_job};
 pub(crate) use paths::checked_steps;
+pub use verdict::Verdict;
 
 use crate::circuit::device::Device;
-use crate::circuit::gates::{GateSource, Qubit, Shape};
+use crate::circuit::gates::Shape;
 use crate::circuit::qasm::QasmFile;
-use crate::circuit::route::{Compact, OffTheGraph, Routed, Thoroughness};
-use crate::circuit::simulate::{Bits, Reading, Runner, flip_if, words_for};
+use crate::circuit::route::{Routed, Thoroughness};
 use crate::circuit::synthesis::Synthesis;
 use crate::circuit::target::{Language, Lowering};
-use crate::model::encoding::{Encoding, Registers};
+use crate::model::encoding::Registers;
 use crate::qhd::compile::{
     CircuitOptions, Layout, QhdCircuit, Stage, phase_rounding, rounding_of_doubles, stages_of,
 };
-use crate::qhd::engine::engine_for;
 use crate::qhd::evolution::Evolution;
 use crate::support::draft::Draft;
 use crate::support::error::{Error, Result};
-use crate::support::memory::available_bytes;
 use crate::support::progress::Progress;
-use crate::support::random::{Random, seeded};
-use indexmap::IndexSet;
-use num_complex::Complex64;
-use rand::RngExt;
-use reference::{Grid, RunQuality, infidelity};
+use crate::support::random::seeded;
+use crate::support::remedy::{Remedy, Setting};
+use reference::Grid;
 use std::path::Path;
 
 /// A larger grid is checked on a sample of its points.
 const LARGEST_GRID: usize = 1 << 20;
-const SAMPLED_POINTS: usize = 256;
 
 /// The default tolerance for an exact circuit with small phases.
 pub(crate) const SMALLEST_TOLERANCE: f64 = 1e-10;
@@ -54,71 +49,6 @@ const MOST_EXCUSED_PHASE: f64 = 1e-2;
 /// A mixture's mean infidelity is within the accuracy. One draw's is a sum of squares of near-normal errors,
 /// which passes this many times its mean less than once in ten thousand.
 const DRAW_MARGIN: f64 = 16.0;
-
-/// What rounding may add to the measured error of F', and by what factor a sample of the grid may miss it.
-const DROP_ROUNDING: f64 = 1e-9;
-const DROP_SAMPLING_MARGIN: f64 = 1.5;
-
-/// How a simulated circuit compares with the mathematics.
-#[derive(Debug, Clone, serde::Serialize)]
-#[non_exhaustive]
-pub struct Verdict {
-    /// Whether both figures are within the tolerance, F' is within `--drop` of F, a given file is unchanged, and no gate is off
-    /// the device's graph.
-    pub passed: bool,
-    /// `1 - |<reference|state>|^2`, widened by whatever the sparse engine dropped.
-    pub infidelity: f64,
-    /// The weight outside the valid states, ancillas included.
-    pub leakage: f64,
-    /// The standard deviation of `F - F'` over that of F on the compared states, if terms were dropped.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub dropped: Option<f64>,
-    /// The most that passes.
-    pub tolerance: f64,
-    /// About how much phase the rounding of constants loses, in radians.
-    pub phase_rounding: f64,
-    /// Whether a given file has, gate for gate, the circuit that its layout describes.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub unchanged: Option<bool>,
-    /// With a device, the instructions that are not on its graph.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub off_the_graph: Option<u64>,
-    pub(crate) part: &'static str,
-    pub(crate) qubits: usize,
-    /// The valid basis states in the comparison.
-    pub(crate) states: usize,
-    /// Whether those are a sample of the grid.
-    pub(crate) sampled: bool,
-    /// Where paths through the circuit were followed: the steps that they went through, half of the range by which their
-    /// phases missed, and the most that the accuracy allows that to be.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) checked_steps: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) phase_error: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) allowed_phase_error: Option<f64>,
-    /// A run has this key, which is null where it has no bound.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) trotter_bound: Option<Option<f64>>,
-    #[serde(flatten)]
-    pub(crate) run: Option<RunQuality>,
-}
-
-impl Verdict {
-    /// Fails the file if the device cannot run it.
-    pub(crate) fn on_device(mut self, file: &QasmFile, device: Option<&Device>) -> Result<Self> {
-        if let Some(device) = device {
-            let mut off = OffTheGraph::new(device);
-            file.play(&mut off)?;
-            off.finding()
-                .into_iter()
-                .for_each(|finding| warn(format!("{}: {finding}", file.name)));
-            self.passed &= off.count == 0;
-            self.off_the_graph = Some(off.count);
-        }
-        Ok(self)
-    }
-}
 
 /// The number of amplitudes of a whole state, unless no state of these registers is held.
 pub(crate) fn whole_state(registers: &Registers) -> Option<usize> {
@@ -316,179 +246,4 @@ impl CircuitCheck<'_> {
         let file = QasmFile::open(path)?;
         self.compare(&file, layout)?.on_device(&file, self.device)
     }
-
-    /// Simulates a file that has this layout, without the device's idle qubits, and sets its state beside the reference.
-    pub(crate) fn compare(&self, file: &QasmFile, layout: &Layout) -> Result<Verdict> {
-        if self.device.is_none_or(|device| device.graph.is_none()) && !layout.is_moved() {
-            return self.compare_gates(file, layout);
-        }
-        let compact = Compact::new(file, &layout.placement)?;
-        self.compare_gates(
-            &compact,
-            &Layout {
-                qubits: compact.qubits(),
-                placement: compact.placement.clone(),
-                ..layout.clone()
-            },
-        )
-    }
-
-    fn compare_gates(&self, file: &dyn GateSource, layout: &Layout) -> Result<Verdict> {
-        let options = &self.circuit.options;
-        let grid = Grid::new(self.circuit.problem, options);
-        let mut random = seeded(self.seed);
-
-        let sampled = whole_state(&options.registers).is_none();
-        let points: Vec<Vec<usize>> = match sampled {
-            true => (0..SAMPLED_POINTS)
-                .map(|_| grid.random_point(&mut random))
-                .collect::<IndexSet<_>>()
-                .into_iter()
-                .collect(),
-            false => (0..grid.size()).map(|index| grid.point(index)).collect(),
-        };
-        let is_run = matches!(options.evolution, Evolution::Run { .. });
-        let start = match options.evolution {
-            Evolution::Run { schedule, .. } => grid.first_state(schedule),
-            _ => reference::random_state(points.len(), &mut random),
-        };
-        let exact = grid.values(&points);
-        let thinned = self
-            .circuit
-            .thinned()
-            .map(|hamiltonian| hamiltonian.values_at(&points));
-        let values = thinned.as_ref().unwrap_or(&exact);
-        let expected = grid.evolve(values, start.clone(), options.evolution);
-        let dropped = thinned
-            .as_ref()
-            .map(|values| reference::relative_error(&exact, values));
-        let most_dropped =
-            DROP_ROUNDING + options.drop * if sampled { DROP_SAMPLING_MARGIN } else { 1.0 };
-
-        let placement = &layout.placement;
-        let first: Vec<(Vec<u64>, Complex64)> = points
-            .iter()
-            .map(|point| encode(layout, point, |qubit| placement.start_of(qubit)))
-            .zip(start)
-            .collect();
-        let valid: IndexSet<Vec<u64>> = points
-            .iter()
-            .map(|point| encode(layout, point, |qubit| placement.end_of(qubit)))
-            .collect();
-        let mut state = vec![Complex64::ZERO; valid.len()];
-        let mut leakage = 0.0;
-        let flaw = self.simulate(
-            file,
-            layout,
-            (!is_run).then_some(first),
-            random,
-            &mut |bits, amplitude| match valid.get_index_of(bits) {
-                Some(index) => state[index] = amplitude,
-                None => leakage += amplitude.norm_sqr(),
-            },
-        )?;
-
-        if is_run && self.lowering.target.gate_set().omits_final_phases {
-            state.iter_mut().zip(&expected).for_each(|(found, wanted)| {
-                *found = Complex64::from_polar(found.norm(), wanted.arg())
-            });
-        }
-        let infidelity = (infidelity(&expected, &state, leakage).sqrt() + flaw)
-            .powi(2)
-            .min(1.0);
-        let tolerance = self.tolerance.unwrap_or_else(|| self.default_tolerance());
-        Ok(Verdict {
-            passed: infidelity <= tolerance
-                && leakage <= tolerance
-                && dropped.is_none_or(|error| error <= most_dropped),
-            dropped,
-            infidelity,
-            leakage,
-            tolerance,
-            phase_rounding: self.phase_rounding(),
-            unchanged: None,
-            off_the_graph: None,
-            part: options.evolution.name(),
-            qubits: layout.qubits,
-            states: points.len(),
-            sampled,
-            checked_steps: None,
-            phase_error: None,
-            allowed_phase_error: None,
-            trotter_bound: None,
-            run: match options.evolution {
-                Evolution::Run { schedule, order } => Some(grid.run_quality(
-                    &exact,
-                    values,
-                    (schedule, order),
-                    &expected,
-                    &state,
-                    self.allowed_distance,
-                )),
-                _ => None,
-            },
-        })
-    }
-
-    /// Runs the file from `start`, or from all zeros, and visits the final state. Returns a bound on
-    /// the error that this state does not show.
-    fn simulate(
-        &self,
-        file: &dyn GateSource,
-        layout: &Layout,
-        start: Option<Vec<(Vec<u64>, Complex64)>>,
-        mut random: Random,
-        visit: &mut dyn FnMut(&Bits, Complex64),
-    ) -> Result<f64> {
-        let is_run = start.is_none();
-        let mut engine = engine_for(
-            layout,
-            self.lowering,
-            is_run,
-            random.clone(),
-            available_bytes(),
-        )?;
-        if let Some(start) = start {
-            engine.load(&mut start.into_iter());
-        }
-        let results = layout.measured_qubits();
-        let is_result = |_, qubit: Qubit, _| results.contains(&qubit);
-        let bits = Runner::run(
-            file,
-            &Shape {
-                qubits: layout.qubits,
-                ..self.shape()
-            },
-            &mut *engine,
-            &is_result,
-            &mut |chance| random.random::<f64>() < chance,
-        )?;
-        engine.for_each(visit)?;
-        let reads_in_order = !is_run
-            || results
-                .iter()
-                .enumerate()
-                .all(|(bit, &qubit)| bits[bit] == Reading::Final(qubit));
-        Ok(match (reads_in_order, self.lowering.draws()) {
-            (false, _) => 1.0,
-            (true, false) => engine.discarded(),
-            (true, true) => engine.discarded_at_right_angles(),
-        })
-    }
-}
-
-/// The basis state of a grid point, as the layout file describes it, with each qubit at its `place` on the device.
-fn encode(layout: &Layout, point: &[usize], place: impl Fn(Qubit) -> Qubit) -> Vec<u64> {
-    let mut bits = vec![0; words_for(layout.qubits)];
-    for (variable, &index) in layout.variables.iter().zip(point) {
-        for (offset, &qubit) in variable.qubits.iter().enumerate() {
-            let is_one = if layout.encoding == Encoding::OneHot {
-                offset == index
-            } else {
-                index >> offset & 1 == 1
-            };
-            flip_if(&mut bits, place(qubit), is_one);
-        }
-    }
-    bits
 }

@@ -60,6 +60,20 @@ pub(super) fn in_name(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
 }
 
+/// The index in a `12]` at the start of the text, if it is below `size`, and the text after the bracket.
+#[inline(always)]
+pub(super) fn closed_index(text: &[u8], size: u32) -> Option<(u32, &[u8])> {
+    let mut index = 0;
+    for (length, &byte) in text.iter().take(9).enumerate() {
+        match byte {
+            b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
+            b']' if length > 0 && index < size => return Some((index, &text[length + 1..])),
+            _ => break,
+        }
+    }
+    None
+}
+
 impl<'a> Lexer<'a> {
     pub(super) fn new(file: &str, source: impl Read + 'a) -> Result<Self> {
         let mut lexer = Self {
@@ -201,18 +215,9 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub(super) fn subscript(&mut self, size: u32) -> Option<u32> {
         let digits = self.buffer[self.at..].strip_prefix(b"[")?;
-        let mut index = 0;
-        for (length, &byte) in digits.iter().take(9).enumerate() {
-            match byte {
-                b'0'..=b'9' => index = 10 * index + u32::from(byte - b'0'),
-                b']' if length > 0 && index < size => {
-                    self.at += length + 2;
-                    return Some(index);
-                }
-                _ => break,
-            }
-        }
-        None
+        let (index, rest) = closed_index(digits, size)?;
+        self.at = self.buffer.len() - rest.len();
+        Some(index)
     }
 
     /// Makes sure that a whole token lies in the buffer.

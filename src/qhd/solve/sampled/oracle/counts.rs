@@ -89,11 +89,9 @@ impl Counting<'_> {
             if device.graph.is_some() {
                 (lowering, qubits) = (lowering.on_a_graph()?, own_qubits);
             }
-            let lowered = lowering.shape(shape);
-            let mut sinks = (Counter::new(&lowered), ShotMeter::new(device, &lowered));
-            lowering.run_into_any(source, shape, &mut sinks)?;
-            shot = Some(sinks.1.cost(repeats, measured()?.into_iter()));
-            after = scaled(sinks.0.counts());
+            let (counts, meter) = ShotMeter::of_lowered(device, source, shape, lowering)?;
+            shot = Some(meter.cost(repeats, measured()?.into_iter()));
+            after = scaled(counts);
         } else if self.target != Target::LOGICAL {
             let mut counter = Counter::new(&lowering.shape(shape));
             lowering.run(source, shape, &mut counter)?;
