@@ -1,6 +1,7 @@
 //! Numbers of 237 bits (IEEE 754's binary256), for phases that doubles cannot hold.
 
 use num_complex::Complex;
+use ruint::aliases::U512;
 use std::ops::Neg;
 
 pub(crate) type Wide = f256::f256;
@@ -72,20 +73,58 @@ pub(crate) fn is_power_of_two(value: Wide) -> bool {
 
 /// The floor of a finite number, modulo `2^256`.
 pub(crate) fn floor_word(value: Wide) -> Word {
-    let (sign, exponent, (high, low)) = value.floor().as_sign_exp_signif();
-    let significand = Word::from_limbs([
-        low as u64,
-        (low >> 64) as u64,
-        high as u64,
-        (high >> 64) as u64,
-    ]);
-    let word = significand.wrapping_shl(exponent.max(0) as usize);
-    if sign == 0 { word } else { word.wrapping_neg() }
+    let floor = Unpacked::from(value.floor());
+    let word = floor
+        .significand
+        .wrapping_shl(floor.exponent.max(0) as usize);
+    if floor.is_negative {
+        word.wrapping_neg()
+    } else {
+        word
+    }
 }
 
 /// What a number has beyond a whole one, in units of `2^-128`.
 pub(crate) fn fraction(value: Wide) -> u128 {
     floor_word(value.mul_pow2(128)).wrapping_to()
+}
+
+/// A finite wide number as its sign, its power of two and its significand, which multiply faster than it does.
+#[derive(Clone, Copy)]
+pub(crate) struct Unpacked {
+    is_negative: bool,
+    exponent: i32,
+    significand: Word,
+}
+
+impl From<Wide> for Unpacked {
+    fn from(value: Wide) -> Self {
+        let (sign, exponent, (high, low)) = value.as_sign_exp_signif();
+        Self {
+            is_negative: sign != 0,
+            exponent,
+            significand: Word::from(high) << 128 | Word::from(low),
+        }
+    }
+}
+
+impl Unpacked {
+    /// The [`fraction`] of the product, to within one unit.
+    #[inline]
+    pub(crate) fn fraction_of_product(&self, other: &Self) -> u128 {
+        let product: U512 = self.significand.widening_mul(other.significand);
+        let size = match self.exponent + other.exponent + 128 {
+            shift @ 0.. => product.wrapping_to::<u128>().unbounded_shl(shift as u32),
+            shift => product
+                .wrapping_shr(shift.unsigned_abs() as usize)
+                .wrapping_to(),
+        };
+        if self.is_negative == other.is_negative {
+            size
+        } else {
+            size.wrapping_neg()
+        }
+    }
 }
 
 /// An angle less its whole turns, as a double from -pi to pi.
@@ -163,5 +202,27 @@ mod tests {
             [1.0, 1.3, 1.4, -0.7].map(wide).map(leading_digit),
             [0, 0, 1, 0]
         );
+    }
+
+    #[test]
+    fn unpacked_numbers_give_the_fraction_of_their_product() {
+        let sizes = [0.0, 0.25, -3.0, 1e-60, -1e-30, 1e20, 2f64.powi(140)];
+        let numbers: Vec<Wide> = sizes
+            .into_iter()
+            .flat_map(|own| [wide(own), wide(own) / TAU])
+            .collect();
+        for (&a, &b) in numbers
+            .iter()
+            .flat_map(|a| numbers.iter().map(move |b| (a, b)))
+        {
+            let miss = Unpacked::from(a)
+                .fraction_of_product(&b.into())
+                .wrapping_sub(fraction(a * b)) as i128;
+            // The product in wide numbers is rounded to 237 bits.
+            assert!(
+                miss.unsigned_abs() as f64 <= 1.0 + size(a * b) * 2f64.powi(128 - 236),
+                "{a} {b}"
+            );
+        }
     }
 }

@@ -36,6 +36,20 @@ fn estimates_equal_the_counts_of_the_compiled_files() {
     }
 }
 
+/// A grid of this size has enough blocks of each shape that `estimate` counts them by their shape.
+#[test]
+fn the_ladders_of_a_larger_grid_have_the_depth_of_their_file() {
+    let folder = Folder::new();
+    for registers in ["--resolution 3", "--resolution 4 --encoding binary"] {
+        let flags = format!("--buses 6 --method ladder {registers}");
+        folder.text(&format!("compile {flags} -o c.qasm"));
+        let counted = folder.json("count --no-optimise c.qasm");
+        let estimated = &folder.json(&format!("estimate --samples 1 {flags}"))["instances"][0];
+        assert_eq!(counted["depth"], estimated["depth"], "{flags}");
+        assert_eq!(counted["two_qubit"], estimated["two_qubit"]["total"]);
+    }
+}
+
 #[test]
 fn the_ladder_counts_equal_the_lines_of_its_file() {
     let folder = Folder::new();

@@ -57,7 +57,8 @@ def test_every_target_loads_in_qiskit_qdk_and_pytket(target, method):
         assert "define" in str(openqasm.compile(text, target_profile=TargetProfile.Adaptive_RIF))
 
 
-@pytest.mark.parametrize("target, language", [("ionq-ms", "qasm2"), ("ionq-zz", "qasm3")])
+@pytest.mark.parametrize("target", ["ionq-ms", "ionq-zz"])
+@pytest.mark.parametrize("language", ["qasm2", "qasm3"])
 def test_qdk_runs_our_native_gates_to_the_same_distribution(tmp_path, target, language):
     path = tmp_path / "c.qasm"
     alqhd(

@@ -89,7 +89,7 @@ def test_many_controls_take_no_more_t_gates_than_in_qiskit(tmp_path, controls):
         assert ours["t"] <= report("count --no-optimise", tmp_path / "theirs.qasm")["t"]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES, "hwb10"])
 def test_the_action_stays(tmp_path, name):
     path = CIRCUITS / f"{name}.qasm"
     original = QuantumCircuit.from_qasm_file(str(path))
@@ -100,7 +100,7 @@ def test_the_action_stays(tmp_path, name):
     # The file, and then the inverse of our circuit, must leave sampled superpositions as they are.
     both = original.compose(optimised.inverse())
     found = []
-    seeds = 3
+    seeds = 1 if name == "hwb10" else 3
     for seed in range(seeds):
         start = QuantumCircuit(original.num_qubits)
         bits = np.random.default_rng(seed).integers(2, size=original.num_qubits)

@@ -4,6 +4,7 @@ use super::{CircuitPart, Depth, Op, Qubit, Shape, Sink, Tally};
 use crate::support::angle::eighth_turns;
 use crate::support::bits::set_bits;
 use crate::support::vector::prefetch;
+use smallvec::SmallVec;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct CircuitTally {
@@ -31,6 +32,17 @@ pub(crate) struct Counter {
     toffoli_depth: Option<Depth>,
     shape: Shape,
 }
+
+/// What some gates add to a counter, on whichever qubits they act. A qubit's new depth is the largest, over all the
+/// qubits, of the old depth plus the longest path from there.
+pub(crate) struct CountedGates {
+    tally: Tally,
+    /// For each qubit in turn, the longest paths from it to each qubit: in gates, and in generic rotations.
+    paths: Vec<[i64; 2]>,
+}
+
+/// A level that is above every depth. A path of minus this length stands for no path.
+const ABOVE_ALL: i64 = 1 << 62;
 
 #[cold]
 fn depth_of<const N: usize>(shape: &Shape) -> Depth<N> {
@@ -80,11 +92,7 @@ impl Counter {
     pub(crate) fn push_cnots_and_rotations(&mut self, controls: &[Qubit], targets: &[Qubit]) {
         const PAIRS_AHEAD: usize = 12;
         let pairs = controls.iter().zip(targets);
-        let Some(levels) = self
-            .depths
-            .unconditional_levels()
-            .filter(|_| self.toffoli_depth.is_none())
-        else {
+        let Some(levels) = self.plain_levels() else {
             return self
                 .push_all(pairs.flat_map(|(&control, &target)| {
                     [Op::Cx(control, target), Op::Rz(target, 1.0)]
@@ -100,6 +108,59 @@ impl Counter {
             levels[target.index()] = [depth + 1, rotation_depth + 1];
         }
         self.add_counts(controls.len(), controls.len());
+    }
+
+    /// The levels of the qubits, unless a condition or the depth of Toffolis needs each gate to be seen.
+    #[inline(always)]
+    fn plain_levels(&mut self) -> Option<&mut [[u64; 2]]> {
+        self.depths
+            .unconditional_levels()
+            .filter(|_| self.toffoli_depth.is_none())
+    }
+
+    /// Finds what some gates would add, and leaves this counter as it is. They must act only on these qubits, and hold no
+    /// Toffoli. Each qubit in turn starts far above the others, so that the depths then give the paths from it.
+    pub(crate) fn rehearse(
+        &mut self,
+        qubits: &[Qubit],
+        push: impl Fn(&mut Self),
+    ) -> Option<CountedGates> {
+        let levels = self.plain_levels()?;
+        let before: Vec<_> = qubits.iter().map(|qubit| levels[qubit.index()]).collect();
+        let (tally_before, mut paths) = (self.current, Vec::new());
+        for start in qubits {
+            self.plain_levels()?[start.index()] = [ABOVE_ALL as u64; 2];
+            self.current = Tally::default();
+            push(self);
+            let levels = self.plain_levels()?;
+            for (end, &level) in qubits.iter().zip(&before) {
+                let reached = std::mem::replace(&mut levels[end.index()], level);
+                paths.push(reached.map(|own| {
+                    own.checked_sub(ABOVE_ALL as u64)
+                        .map_or(-ABOVE_ALL, |length| length as i64)
+                }));
+            }
+        }
+        let tally = std::mem::replace(&mut self.current, tally_before);
+        Some(CountedGates { tally, paths })
+    }
+
+    /// Adds the gates on these qubits. It is `None`, and adds nothing, if they must be pushed one by one.
+    pub(crate) fn push_counted(&mut self, qubits: &[Qubit], gates: &CountedGates) -> Option<()> {
+        let levels = self.plain_levels()?;
+        let mut after = SmallVec::<[[i64; 2]; 32]>::from_elem([0; 2], qubits.len());
+        for (start, paths) in qubits.iter().zip(gates.paths.chunks_exact(qubits.len())) {
+            let before = levels[start.index()];
+            for (level, path) in after.iter_mut().zip(paths) {
+                *level = [0, 1]
+                    .map(|kind| level[kind].max(path[kind].wrapping_add(before[kind] as i64)));
+            }
+        }
+        for (qubit, level) in qubits.iter().zip(after) {
+            levels[qubit.index()] = level.map(|own| own as u64);
+        }
+        self.current = self.current + gates.tally;
+        Some(())
     }
 
     pub(crate) fn counts(mut self) -> CircuitTally {
@@ -137,8 +198,10 @@ impl Sink for Counter {
     /// Every path through a ladder's last gates passes its rotation, so the new levels follow from the rotation's.
     #[inline(always)]
     fn push_ladder(&mut self, qubits: &[Qubit], angle: f64) {
-        let is_plain = self.toffoli_depth.is_none() && eighth_turns(angle).is_none();
-        let Some(levels) = self.depths.unconditional_levels().filter(|_| is_plain) else {
+        let Some(levels) = self
+            .plain_levels()
+            .filter(|_| eighth_turns(angle).is_none())
+        else {
             return GateByGate(self).push_ladder(qubits, angle);
         };
         let [mut depth, mut rotation_depth] = levels[qubits[0].index()];
@@ -229,6 +292,17 @@ mod tests {
                     .iter()
                     .flat_map(|&target| [Op::Cx(qubits[5], target), Op::Rz(target, 0.1)]),
             );
+            // The gates are rehearsed on some qubits and added on others, and they leave the last qubit idle.
+            let ladders = |sink: &mut Counter, own: &[Qubit]| {
+                sink.push_ladder(&own[..length], angle);
+                sink.push_ladder(&own[2..5], 0.3);
+            };
+            let counted = quick.rehearse(&qubits[2..], |own| ladders(own, &qubits[2..]));
+            assert_eq!(counted.is_some(), round <= 200);
+            if let Some(counted) = counted {
+                quick.push_counted(&qubits[..6], &counted).unwrap();
+                ladders(&mut plain, &qubits);
+            }
             if round >= 200 {
                 [&mut quick, &mut plain]
                     .into_iter()

@@ -21,7 +21,7 @@ mod toffoli;
 
 pub(crate) use crate::support::qubit::Qubit;
 pub(crate) use controlled::{Ancillas, many_controlled_z, narrowed_to_two};
-pub(crate) use counter::{CircuitTally, Counter};
+pub(crate) use counter::{CircuitTally, CountedGates, Counter};
 pub(crate) use depth::Depth;
 pub(crate) use matrix::Matrix;
 pub(crate) use near_misses::{NearMisses, Snapped};

@@ -6,6 +6,7 @@ use super::integer::{Int64, Int128, Integer, power_of_two};
 use super::ring::Omega;
 use super::rotation::TargetRotation;
 use std::f64::consts::{FRAC_PI_8, SQRT_2};
+use std::hint::select_unpredictable;
 use std::ops::Shr;
 
 /// An integer of the machine's own, which holds the coefficients of a column.
@@ -32,8 +33,10 @@ fn over_root_two<T: Coefficient>(x: Omega<T>) -> Omega<T> {
 
 /// The `j` with `x = omega^j` modulo `delta^3`: the coefficient whose parity is the odd one out.
 fn residue<T: Coefficient>(x: Omega<T>) -> u8 {
-    const ODD_ONE_OUT: [u8; 16] = [0, 0, 1, 0, 2, 0, 0, 3, 3, 0, 0, 2, 0, 1, 0, 0];
-    ODD_ONE_OUT[usize::from(x.parities())]
+    let [_, b, c, d] = x.0.map(|c| c.low() as u8);
+    let is_in_the_second_half = (c ^ d) & 1;
+    let is_at_an_odd_place = (b ^ d) & 1;
+    is_in_the_second_half << 1 | is_at_an_odd_place
 }
 
 /// The powers of T, in time order and with an H between each two, that take `|0>` to the column
@@ -60,7 +63,8 @@ fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Vec<
     let mut powers = Vec::with_capacity(192);
     while !t.is_zero() {
         // Of the two powers that lower the denominator, take the one that is a single gate.
-        let mut power = [0, 1, 2, 7][usize::from((4 + residue(t) - residue(x)) % 4)];
+        let gap = (4 + residue(t) - residue(x)) % 4;
+        let mut power = select_unpredictable(gap == 3, 7, gap);
         let turned = t.times_omega_power(8 - power);
         let mut sum = x + turned;
         let mut difference = x - turned;

@@ -90,7 +90,7 @@ pub(super) fn imaginary_root(prime: Int256) -> Option<Int256> {
 /// Arithmetic modulo an odd `n`, on residues times `2^BITS`.
 struct Modulus<const BITS: usize, const LIMBS: usize> {
     n: Uint<BITS, LIMBS>,
-    /// `-1 / n` modulo `2^64`.
+    /// `1 / n` modulo `2^64`.
     inverse: u64,
     one: Uint<BITS, LIMBS>,
 }
@@ -105,14 +105,34 @@ impl<const BITS: usize, const LIMBS: usize> Modulus<BITS, LIMBS> {
         });
         Self {
             n,
-            inverse: inverse.wrapping_neg(),
+            inverse,
             one: -n % n,
         }
     }
 
     #[inline(always)]
     fn multiply(&self, a: Uint<BITS, LIMBS>, b: Uint<BITS, LIMBS>) -> Uint<BITS, LIMBS> {
-        a.mul_redc(b, self.n, self.inverse)
+        self.multiply_and_subtract(a, b, Uint::ZERO)
+    }
+
+    /// `a b - c`. With one limb, `c` is taken off while the product is being reduced, so that it adds no delay.
+    #[inline(always)]
+    fn multiply_and_subtract(
+        &self,
+        a: Uint<BITS, LIMBS>,
+        b: Uint<BITS, LIMBS>,
+        c: Uint<BITS, LIMBS>,
+    ) -> Uint<BITS, LIMBS> {
+        let (&[a_limb], &[b_limb], &[n]) =
+            (&a.as_limbs()[..], &b.as_limbs()[..], &self.n.as_limbs()[..])
+        else {
+            return self.subtract(a.mul_redc(b, self.n, self.inverse.wrapping_neg()), c);
+        };
+        let high = |product: u128| Uint::from((product >> 64) as u64);
+        let product = u128::from(a_limb) * u128::from(b_limb);
+        // This multiple of n has the product's lower half, so their difference is that of the upper halves.
+        let multiple = u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(n);
+        self.subtract(self.subtract(high(product), c), high(multiple))
     }
 
     #[inline(always)]
@@ -146,7 +166,7 @@ impl<const BITS: usize, const LIMBS: usize> Modulus<BITS, LIMBS> {
     /// A proper divisor, by Brent's form of Pollard's rho.
     fn rho(&self) -> Option<Int256> {
         const STEPS_PER_GCD: usize = 64;
-        let advance = |x| self.subtract(self.multiply(x, x), Uint::ONE);
+        let advance = |x| self.multiply_and_subtract(x, x, Uint::ONE);
         let mut hare = self.minus_two();
         let mut tortoise = self.one;
         for batch in 0..RHO_STEPS / STEPS_PER_GCD {
@@ -175,16 +195,35 @@ impl<const BITS: usize, const LIMBS: usize> Modulus<BITS, LIMBS> {
         None
     }
 
+    /// Whether the Jacobi symbol of a small number is -1, by quadratic reciprocity. The modulus is 1 modulo 4.
+    fn is_no_square(&self, small: u32) -> bool {
+        let two_is_no_square = |n: u32| matches!(n % 8, 3 | 5);
+        let odd = small >> small.trailing_zeros();
+        let mut is_negative = small.trailing_zeros() % 2 == 1 && self.n.bit(2);
+        let (mut top, mut bottom) = ((self.n % Uint::from(odd)).as_limbs()[0] as u32, odd);
+        while top != 0 {
+            is_negative ^= top.trailing_zeros() % 2 == 1 && two_is_no_square(bottom);
+            top >>= top.trailing_zeros();
+            is_negative ^= top % 4 == 3 && bottom % 4 == 3;
+            (top, bottom) = (bottom % top, top);
+        }
+        bottom == 1 && is_negative
+    }
+
     fn imaginary_root(&self) -> Option<Int256> {
         let plain = |residue| Int256::wrapping_from(self.multiply(residue, Uint::ONE));
         let quarter = self.n >> 2;
         if self.n.bit(1) {
             return Some(plain(self.power(self.minus_two(), quarter + Uint::ONE)));
         }
+        // The base -b gives a root only if it is no square, and the Jacobi symbol tells that sooner than a power does.
         let bases = std::iter::successors(Some(self.minus_two()), |&base| {
             Some(self.subtract(base, self.one))
         });
-        let mut roots = bases.take(128).map(|base| self.power(base, quarter));
+        let mut roots = (2..130)
+            .zip(bases)
+            .filter(|&(size, _)| self.is_no_square(size))
+            .map(|(_, base)| self.power(base, quarter));
         roots
             .find(|&root| self.multiply(root, root) == self.n - self.one)
             .map(plain)

@@ -135,14 +135,13 @@ impl<const BITS: usize, const LIMBS: usize> Integer for Uint<BITS, LIMBS> {
         self << bits
     }
 
+    #[inline(always)]
     fn approximate(self) -> f64 {
-        let (magnitude, sign) = if self.negative() {
-            (-self, -1.0)
-        } else {
-            (self, 1.0)
-        };
-        let (leading, exponent) = magnitude.most_significant_bits();
-        sign * leading as f64 * power_of_two(exponent as i32)
+        // The sign is random, so a branch on it would often be mispredicted.
+        let sign = self.arithmetic_shr(BITS - 1);
+        let (leading, exponent) = ((self ^ sign) - sign).most_significant_bits();
+        (leading as f64 * power_of_two(exponent as i32))
+            .copysign(f64::from_bits(sign.as_limbs()[0]))
     }
 
     fn widened(self) -> Int256 {

@@ -1,9 +1,12 @@
 //! Solves `t conj(t) = xi` in `Z[omega]`, prime by prime (Ross and Selinger, appendix C).
 
 use super::factor::{imaginary_root, mod_eight, useful_primes};
-use super::integer::{Int128, Int256, Integer};
+use super::integer::{Int64, Int128, Int256, Integer};
 use super::level::SearchLevel;
 use super::ring::{LN_LAMBDA, Omega, RootTwo};
+
+/// Euclid's remainders are no larger than the norm, so one of this size leaves room in 64 bits.
+const MOST_NARROW_NORM_BITS: usize = 58;
 
 /// A `t` that makes `(x, t)` a unit column over the level's denominator, and is at most `largest` of it.
 pub(super) fn complete_column(
@@ -36,7 +39,24 @@ pub(super) fn solve<T: Integer>(xi: RootTwo<T>) -> Option<Omega<T>> {
 
     // Division goes through doubles, which need the value and its twin to be of a size.
     let balance = half_unit_power(xi);
-    let mut rest = xi * RootTwo::lambda_power(-2 * balance);
+    let balanced = xi * RootTwo::lambda_power(-2 * balance);
+    let (t, unit_power) = if norm.widened().bit_len() <= MOST_NARROW_NORM_BITS {
+        let narrow = RootTwo::<Int64>::of(balanced.0.low(), balanced.1.low());
+        split(narrow, twos, &primes).map(|(t, power)| (t.convert(), power))?
+    } else {
+        split(balanced, twos, &primes)?
+    };
+    let t = t.scaled(RootTwo::lambda_power(balance + unit_power));
+    (t.modulus_squared() == xi).then_some(t)
+}
+
+/// Takes one of each conjugate pair of primes out of `rest`, whose norm has these twos and odd primes. Returns their
+/// product, and half the power of lambda that is left.
+fn split<T: Integer>(
+    mut rest: RootTwo<T>,
+    twos: usize,
+    primes: &[Int256],
+) -> Option<(Omega<T>, i32)> {
     let mut t = Omega::of([1, 0, 0, 0]);
     let mut take = |rest: &mut RootTwo<T>, factor: Omega<T>| {
         let (quotient, remainder) = Omega::from(*rest).div_rem(factor.modulus_squared().into());
@@ -51,7 +71,7 @@ pub(super) fn solve<T: Integer>(xi: RootTwo<T>) -> Option<Omega<T>> {
             Omega::of([1, if index % 2 == 0 { 1 } else { -1 }, 0, 0]),
         )?;
     }
-    for prime in primes {
+    for &prime in primes {
         let splitter = splitter::<T>(prime)?;
         while (rest.norm().widened() % prime).is_zero() {
             let common = Omega::from(RootTwo(T::narrowed(prime), T::of(0))).gcd(rest.into())?;
@@ -63,8 +83,7 @@ pub(super) fn solve<T: Integer>(xi: RootTwo<T>) -> Option<Omega<T>> {
         }
     }
     // What is left is a unit with both values positive: an even power of lambda.
-    let t = t.scaled(RootTwo::lambda_power(balance + half_unit_power(rest)));
-    (t.modulus_squared() == xi).then_some(t)
+    Some((t, half_unit_power(rest)))
 }
 
 /// The `m` that best balances `xi / lambda^(2m)`.

@@ -6,6 +6,7 @@
 use super::integer::Integer;
 use num_complex::Complex64;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::hint::select_unpredictable;
 use std::ops::{Add, Mul, Sub};
 
 /// The logarithm of the fundamental unit `lambda = 1 + sqrt 2`.
@@ -88,7 +89,7 @@ impl<T: Integer> Omega<T> {
     }
 
     pub(super) fn is_zero(self) -> bool {
-        self == Self::of([0; 4])
+        self.0.iter().all(|&c| c == T::of(0))
     }
 
     pub(super) fn times_omega(self) -> Self {
@@ -96,13 +97,15 @@ impl<T: Integer> Omega<T> {
         Self([-d, a, b, c])
     }
 
-    /// A table spares a branch, which a word's random powers would mispredict.
+    /// It has no branch, which a word's random powers would mispredict.
     #[inline(always)]
     pub(super) fn times_omega_power(self, power: u8) -> Self {
-        let [a, b, c, d] = self.0;
-        let turns = [a, b, c, d, -a, -b, -c, -d, a, b, c, d];
-        let start = 8 - usize::from(power % 8);
-        Self(std::array::from_fn(|place| turns[start + place]))
+        let turned_if = |bit: u8, turned: [T; 4], plain: [T; 4]| -> [T; 4] {
+            std::array::from_fn(|j| select_unpredictable(power & bit != 0, turned[j], plain[j]))
+        };
+        let x = turned_if(4, self.0.map(T::neg), self.0);
+        let x = turned_if(2, [-x[2], -x[3], x[0], x[1]], x);
+        Self(turned_if(1, Self(x).times_omega().0, x))
     }
 
     pub(super) fn times_root_two(self) -> Self {

@@ -4,7 +4,6 @@
 use super::integer::{Int128, Integer, power_of_two, split_double};
 use super::ring::Omega;
 use ruint::Uint;
-use std::hint::select_unpredictable;
 use std::sync::LazyLock;
 
 /// Enough bits of `1 / (4 pi)` to reduce the largest double and keep 256 bits of the result.
@@ -209,13 +208,37 @@ impl<const BITS: usize, const LIMBS: usize> TargetRotation<BITS, LIMBS> {
         }
     }
 
+    #[inline(always)]
     fn project(axis: &[Uint<BITS, LIMBS>; 4], x: Omega<Int128>) -> Uint<BITS, LIMBS> {
-        // Most coefficients fit one limb, and then most of a full product's work falls away.
-        let product = |j: usize| match u64::try_from(x.0[j].0.unsigned_abs()) {
-            Ok(size) => select_unpredictable(x.0[j].0 < 0, -axis[j], axis[j]) * Uint::from(size),
-            Err(_) => axis[j] * Uint::of(x.0[j].0),
-        };
-        product(0) + product(1) + product(2) + product(3)
+        // Four products of a limb and a coefficient of this size, with a carry, fit 128 bits.
+        const SMALL: i128 = 1 << 60;
+        if x.0
+            .iter()
+            .fold(0, |all, c| all | c.0.wrapping_add(SMALL) as u128)
+            >= 2 * SMALL as u128
+        {
+            return Self::project_large(axis, x);
+        }
+        // The axis's numbers fit the lower half of their limbs, of which the last one carries the sign.
+        let (mut limbs, mut sum) = ([0; LIMBS], 0i128);
+        for (place, limb) in limbs.iter_mut().enumerate() {
+            for j in (0..4).filter(|_| place < LIMBS / 2) {
+                let digit = axis[j].as_limbs()[place];
+                let digit = if place + 1 == LIMBS / 2 {
+                    i128::from(digit as i64)
+                } else {
+                    i128::from(digit)
+                };
+                sum = sum.wrapping_add(digit.wrapping_mul(i128::from(x.0[j].0 as i64)));
+            }
+            (*limb, sum) = (sum as u64, sum >> 64);
+        }
+        Uint::from_limbs(limbs)
+    }
+
+    #[inline(never)]
+    fn project_large(axis: &[Uint<BITS, LIMBS>; 4], x: Omega<Int128>) -> Uint<BITS, LIMBS> {
+        (0..4).map(|j| axis[j] * Uint::of(x.0[j].0)).sum()
     }
 
     /// `Im(x conj z)`, in fixed point.

@@ -48,7 +48,11 @@ pub(crate) fn estimate(
         .par_iter()
         .try_for_each(|plan| workload.check(plan, settings.synthesiser.synthesis))?;
     let circuit = |plan| CircuitPlan::circuit(plan, settings);
-    let circuits: Vec<Option<QhdCircuit>> = plans.par_iter().map(circuit).collect::<Result<_>>()?;
+    let circuits: Vec<Option<QhdCircuit>> = plans
+        .par_iter()
+        .with_max_len(1)
+        .map(circuit)
+        .collect::<Result<_>>()?;
     let work = plans
         .iter()
         .zip(&circuits)
@@ -59,12 +63,15 @@ pub(crate) fn estimate(
         cost.recompiled = plan.for_other_architectures(settings, workload.design)?;
         Ok(cost)
     };
+    // The largest instances come last in the list. They start first, so that no thread ends on one alone.
     let mut instances: Vec<_> = plans
         .par_iter()
         .zip(&circuits)
+        .rev()
         .with_max_len(1)
         .map(instance)
         .collect::<Result<_>>()?;
+    instances.reverse();
     cost::compare_with_ladder(&mut instances);
     instances
         .par_iter_mut()

@@ -1,7 +1,8 @@
+use super::reference::infidelity;
 use super::*;
-use crate::circuit::gates::Tally;
+use crate::circuit::gates::{Qubit, Tally};
 use crate::circuit::target::Target;
-use crate::model::encoding::{Registers, count_coupled_sets};
+use crate::model::encoding::{Encoding, Registers, count_coupled_sets};
 use crate::model::power::tests::features;
 use crate::model::problem::PenalisedProblem;
 use crate::model::problem::testing::random_problem;
@@ -9,6 +10,7 @@ use crate::qhd::compile::{CircuitOptions, CostBound, Method};
 use crate::qhd::evolution::{Order, Schedule};
 use crate::support::random::property_cases;
 use clap::ValueEnum;
+use num_complex::Complex64;
 use proptest::prelude::*;
 
 const STEP: Evolution = Evolution::Step {

@@ -6,7 +6,7 @@ use super::plan::PhaseTable;
 use crate::model::encoding::ExactSamples;
 use crate::model::problem::{Potential, VariableId};
 use crate::support::angle::to_turns;
-use crate::support::wide::{TAU, Wide, fraction, wide};
+use crate::support::wide::{TAU, Unpacked, Wide, fraction, wide};
 use num_complex::{Complex, Complex64};
 
 /// For each product of the small half, the word of each product of the large half.
@@ -198,14 +198,19 @@ fn exact_turns(
             |&own| own,
             |a, b| (a.0 + b.0, a.1 * b.1),
         );
+        let products: Vec<(usize, Unpacked)> = products
+            .into_iter()
+            .map(|(offset, value)| (offset, value.into()))
+            .collect();
         for (first, wave) in outer(
             &complex,
             (0, coefficient * scale),
             |&own| own,
             |a, b| (a.0 + b.0, a.1 * b.1),
         ) {
-            for &(second, product) in &products {
-                let turns = fraction(wave.re * product);
+            let real_part = Unpacked::from(wave.re);
+            for (second, product) in &products {
+                let turns = real_part.fraction_of_product(product);
                 copies.iter().for_each(|copy| {
                     sums[first + second + copy] = sums[first + second + copy].wrapping_add(turns)
                 });
