@@ -7,11 +7,11 @@ use super::model::source_parser;
 use super::transpile::routed_if_need_be;
 use super::{ModelOptions, Source, check, record};
 use crate::circuit::device::Device;
-use crate::circuit::gates::{GateSource, Qubit, Shape};
+use crate::circuit::gates::{Qubit, Shape};
 use crate::circuit::qasm::QasmFile;
 use crate::circuit::route::Placement;
 use crate::circuit::simulate::{
-    Engine, EngineChoice, NoisyCircuit, Parts, Precision, Samples, Simulation, StateReader, npy,
+    Engine, EngineChoice, NoiseFollows, Precision, Samples, Sampling, Simulation, StateReader, npy,
 };
 use crate::circuit::target::Target;
 use crate::qhd::decode::Decoder;
@@ -20,7 +20,6 @@ use crate::support::context::{Context, warn};
 use crate::support::error::{Error, Result, excerpt};
 use crate::support::memory::available_bytes;
 use crate::support::output::Output;
-use crate::support::progress::Progress;
 use crate::support::random::{DEFAULT_SEED, seeded};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -251,39 +250,30 @@ impl Shots<'_> {
     fn in_parts_or_under_noise(&self, file: &QasmFile, shape: &Shape) -> Result<Option<Samples>> {
         self.noise
             .map_or(Ok(()), |profile| warn_of_foreign_gates(file, profile))?;
-        let (random, memory) = (seeded(self.seed), available_bytes());
-        let run = |source: &(dyn GateSource + Sync), shape: &Shape, places: &[Qubit], random| {
-            let progress = Progress::new("simulating", self.shots as f64);
-            if let Some(noise) = self.noise.map(|profile| profile.noise_model().on(places)) {
-                let mut circuit = NoisyCircuit::of_file(source, shape.clone(), noise, self.choice)?;
-                circuit.precision = self.precision;
-                return circuit.run(self.choice, self.shots, random, memory, &progress);
-            }
-            let mut simulation = Simulation::of(source, shape)?;
-            simulation.precision = self.precision;
-            simulation.run_within(self.choice, self.shots, random, None, memory, &progress)
+        let noise = self.noise.map(Device::noise_model);
+        let sampling = Sampling {
+            noise: noise.as_ref(),
+            noise_follows: NoiseFollows::Gates,
+            choice: self.choice,
+            precision: self.precision,
+            shots: self.shots,
+            memory: available_bytes(),
+            shows_progress: true,
         };
-        let is_wide = shape.qubits
-            > if self.noise.is_some() {
-                MOST_UNSPLIT_NOISY_QUBITS
-            } else {
-                MOST_UNSPLIT_QUBITS
-            };
-        match is_wide
-            .then(|| Parts::of(file, shape))
-            .transpose()?
-            .flatten()
+        let most_unsplit = if noise.is_some() {
+            MOST_UNSPLIT_NOISY_QUBITS
+        } else {
+            MOST_UNSPLIT_QUBITS
+        };
+        if shape.qubits > most_unsplit
+            && let Some(samples) = sampling.in_parts(file, shape, seeded(self.seed))?
         {
-            Some(parts) => parts
-                .sample(random, &|part, random| {
-                    run(part, &part.shape, &part.qubits(), random)
-                })
-                .map(Some),
-            None => self
-                .noise
-                .map(|_| run(file, shape, &[], random))
-                .transpose(),
+            return Ok(Some(samples));
         }
+        noise
+            .is_some()
+            .then(|| sampling.whole(file, shape, seeded(self.seed)))
+            .transpose()
     }
 
     /// The shots of a circuit that has been routed here. If it measures nothing, they are of its own qubits.

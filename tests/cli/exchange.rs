@@ -165,6 +165,7 @@ fn a_solved_case_keeps_the_files_order_its_reference_and_its_other_data() {
         1e-9,
     );
     assert!(folder.read("page/grid.svg").contains("price of a MWh"));
+    assert!(!folder.text("solve c.m --sampler none").contains("-0.0000"));
     folder.refuses("solve c.m --sampler none --write-case c.m", 1, "c.m");
     folder.refuses("solve ackley --write-case a.m", 2, "is not one");
     folder.refuses("subgraph c.m -o part.mat", 2, ".m file");

@@ -11,21 +11,25 @@
 //! themselves are nobody's form, so the caller must give their order.
 
 mod bit_map;
+mod entries;
 mod json;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod vendors;
 
-use crate::support::remedy::{Remedy, Setting};
 pub(crate) use bit_map::BitMap;
 
 use crate::support::context::warn;
-use crate::support::error::{Cause, Error, Result, excerpt};
+use crate::support::error::{Cause, Error, Result};
 use crate::support::random::Random;
+use crate::support::remedy::Setting;
 use crate::support::text::Text;
+use entries::{Entry, entries, unwrap};
 use json::parse;
 use rand::RngExt;
 use serde_json::Value;
+use spelling::{Spelling, as_bits, spelling, unstated_spelling};
 use std::collections::BTreeMap;
 
 /// Saved probabilities are rounded, so their sum may miss 1 by this much.
@@ -33,17 +37,6 @@ const SUM_TOLERANCE: f64 = 1e-3;
 
 /// A double counts no further.
 const MOST_SHOTS: f64 = (1u64 << 53) as f64;
-
-/// The keys that lead from a whole result to its outcomes, the first that is there.
-const WRAPPERS: [&str; 7] = [
-    "counts",
-    "histogram",
-    "probabilities",
-    "shots",
-    "samples",
-    "data",
-    "results",
-];
 
 /// Which end of a bit string, or of a list of bits, belongs to qubit 0.
 #[derive(
@@ -90,210 +83,6 @@ pub(crate) struct Results {
 pub(crate) struct SentGates {
     pub(crate) two_qubit: u32,
     pub(crate) single_qubit: u32,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Spelling {
-    BitZeroLast,
-    BitZeroFirst,
-    Hex,
-    Decimal,
-}
-
-/// An outcome as it is written, and its weight.
-struct Entry {
-    key: String,
-    weight: f64,
-    is_whole: bool,
-    /// Whether the outcome was a list of bits, such as `[1, 0]` or `"(1, 0)"`.
-    is_list: bool,
-}
-
-impl Entry {
-    fn new(key: &str, weight: f64, is_whole: bool) -> Self {
-        let is_list =
-            key.starts_with(['(', '[']) && key.chars().all(|sign| "01, ()[]\"".contains(sign));
-        Self {
-            key: if is_list {
-                key.matches(['0', '1']).collect()
-            } else {
-                key.into()
-            },
-            weight,
-            is_whole,
-            is_list,
-        }
-    }
-}
-
-/// Goes down to the outcomes. Says too whether they are in a register of IonQ's version 2.
-fn unwrap(mut value: &Value) -> Result<(&Value, bool), String> {
-    let is_nested = |value: &&Value| value.is_object() || value.is_array();
-    loop {
-        value = match value {
-            Value::Object(fields)
-                if let Some(registers) = fields.get("registers").filter(is_nested) =>
-            {
-                let all = registers.get("output_all");
-                return Ok((
-                    all.ok_or("its `registers` have no `output_all`, which holds all the qubits")?,
-                    true,
-                ));
-            }
-            Value::Object(fields) => {
-                let mut known = WRAPPERS
-                    .iter()
-                    .filter_map(|key| fields.get(*key).filter(is_nested));
-                match (known.next(), fields.values().next().filter(is_nested)) {
-                    (Some(inner), _) => inner,
-                    (None, Some(only)) if fields.len() == 1 => only,
-                    (None, Some(_)) => {
-                        return Err("it holds no counts or probabilities of one circuit".into());
-                    }
-                    (None, None) => return Ok((value, false)),
-                }
-            }
-            Value::Array(items)
-                if items
-                    .first()
-                    .is_some_and(|item| item.get("registers").is_some()) =>
-            {
-                return Ok((value, true));
-            }
-            Value::Array(items) if items.first().is_some_and(Value::is_object) => {
-                match &items[..] {
-                    [only] => only,
-                    _ => {
-                        return Err(format!(
-                            "it holds the results of {} circuits; save each by itself",
-                            items.len()
-                        ));
-                    }
-                }
-            }
-            _ => return Ok((value, false)),
-        };
-    }
-}
-
-fn entries(outcomes: &Value) -> Result<Vec<Entry>, String> {
-    let of_a_pair = |(key, value): (&String, &Value)| {
-        let weight = value
-            .as_f64()
-            .filter(|weight| (0.0..=MOST_SHOTS).contains(weight));
-        let unfit = || {
-            format!(
-                "`{}` has `{}` for its count or probability",
-                excerpt(key),
-                excerpt(&value.to_string())
-            )
-        };
-        Ok(Entry::new(key, weight.ok_or_else(unfit)?, value.is_u64()))
-    };
-    let of_a_shot = |shot: &Value| {
-        let key = match shot.pointer("/registers/output_all").unwrap_or(shot) {
-            Value::String(key) => key.clone(),
-            other => other.to_string(),
-        };
-        Ok(Entry::new(&key, 1.0, true))
-    };
-    match outcomes {
-        Value::Object(fields) => fields.iter().map(of_a_pair).collect(),
-        Value::Array(shots) => shots.iter().map(of_a_shot).collect(),
-        _ => Err("it holds no counts or probabilities".into()),
-    }
-}
-
-fn is_binary(key: &str) -> bool {
-    key.bytes().all(|byte| matches!(byte, b'0' | b'1' | b' '))
-}
-
-fn digits(key: &str) -> String {
-    key.replace(' ', "")
-}
-
-/// A string of 0 and 1 that has the circuit's width is too large to be a decimal of that width, so
-/// only a shorter one can be either.
-fn spelling(entries: &[Entry], expected: Expected, name: &str) -> Spelling {
-    let keys = || entries.iter().map(|entry| entry.key.as_str());
-    if keys().all(|key| key.starts_with("0x")) {
-        return Spelling::Hex;
-    }
-    if !keys().all(is_binary) {
-        return Spelling::Decimal;
-    }
-    let is_bits = |key: &str| {
-        expected.widths.contains(&digits(key).len())
-            || key.contains(' ')
-            || (key.len() > 1 && key.starts_with('0'))
-    };
-    let widest = expected.widths.iter().copied().max().unwrap_or(0);
-    if keys().any(|key| is_bits(key) || as_bits(key, Spelling::Decimal, &[widest]).is_err()) {
-        return Spelling::BitZeroLast;
-    }
-    let is_one_length = keys().all(|key| key.len() == entries[0].key.len());
-    if is_one_length && !expected.is_ionq_job && entries.iter().all(|entry| entry.is_whole) {
-        warn(format!(
-            "{name}: its keys, such as `{}`, are too short for this circuit's bits, so they are read as IonQ's decimal numbers",
-            excerpt(&entries[0].key)
-        ));
-    }
-    Spelling::Decimal
-}
-
-/// The spelling of outcomes that come with no word of their order.
-fn unstated_spelling(entries: &[Entry], expected: Expected, name: &str) -> Result<Spelling, Cause> {
-    let are_bits = entries.iter().all(|entry| is_binary(&entry.key));
-    match expected.bit_order {
-        Some(BitOrder::QubitZeroFirst) if are_bits => Ok(Spelling::BitZeroFirst),
-        Some(BitOrder::QubitZeroLast) if are_bits => Ok(Spelling::BitZeroLast),
-        Some(BitOrder::QubitZeroFirst) => Err(Cause::new(
-            "its outcomes are whole numbers, which always have qubit 0 as their least significant bit",
-            [
-                Remedy::Drop(Setting::BitOrder),
-                Remedy::Other("save them as bits"),
-            ],
-        )),
-        None if entries.iter().any(|entry| entry.is_list) => Err(Cause::new(
-            "its outcomes are lists of bits, which do not say which end is qubit 0 (Braket, Cirq, PennyLane and pytket put \
-             it first, and Qiskit last)",
-            [
-                Setting::BitOrder.to("qubit-0-first"),
-                Setting::BitOrder.to("qubit-0-last"),
-            ],
-        )),
-        _ => Ok(spelling(entries, expected, name)),
-    }
-}
-
-fn as_bits(key: &str, spelling: Spelling, widths: &[usize]) -> Result<String, String> {
-    let shown = excerpt(key);
-    let widest = widths.iter().copied().max().unwrap_or(0);
-    let (number, radix) = match spelling {
-        Spelling::Hex => (&key[2..], 16),
-        Spelling::Decimal => (key, 10),
-        _ if !is_binary(key) => return Err(format!("`{shown}` is not a string of bits")),
-        _ if !widths.contains(&digits(key).len()) => {
-            return Err(format!(
-                "it has the wrong width: `{shown}` has {} bits, and the circuit measures {}; is it another circuit's?",
-                digits(key).len(),
-                widths[0]
-            ));
-        }
-        Spelling::BitZeroLast => return Ok(digits(key)),
-        Spelling::BitZeroFirst => return Ok(digits(key).chars().rev().collect()),
-    };
-    if number.is_empty() || !number.chars().all(|digit| digit.is_digit(radix)) {
-        return Err(format!(
-            "`{shown}` is not a measured state: neither bits nor a whole number"
-        ));
-    }
-    match u128::from_str_radix(number, radix).map(|value| format!("{value:b}")) {
-        Ok(bits) if bits.len() <= widest => Ok("0".repeat(widest - bits.len()) + &bits),
-        _ => Err(format!(
-            "it has the wrong width: the state `{shown}` needs more than the circuit's {widest} bits; is it another circuit's?"
-        )),
-    }
 }
 
 impl Results {

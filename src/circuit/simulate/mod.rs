@@ -6,6 +6,7 @@ pub(crate) mod npy;
 mod parts;
 mod race;
 mod runner;
+mod sampling;
 mod shots;
 mod sparse;
 #[cfg(test)]
@@ -13,9 +14,10 @@ mod tests;
 
 pub(crate) use dense::Dense;
 pub use dense::Precision;
-pub(crate) use noisy::{Histogram, NoisyCircuit};
-pub(crate) use parts::Parts;
+use noisy::NoisyCircuit;
+pub(crate) use noisy::{Histogram, NoiseFollows};
 pub(crate) use runner::{Reading, Runner};
+pub(crate) use sampling::Sampling;
 pub use shots::EngineChoice;
 pub(crate) use shots::{Samples, Simulation, StateReader};
 pub(crate) use sparse::Sparse;

@@ -232,10 +232,8 @@ impl<'a> CircuitPlan<'a> {
         settings: CountSettings,
         Routing { device, noise }: Routing,
     ) -> Result<(CircuitTally, ShotCost)> {
-        let (sampled, progress) = (
-            self.sampled_steps(settings),
-            Progress::new("routing", circuit.work(self.sampled_steps(settings))),
-        );
+        let sampled = self.sampled_steps(settings);
+        let progress = Progress::new("routing", circuit.work(sampled));
         let source = circuit.source(sampled, &progress);
         let routed = Routed::new(&source, &circuit.shape(), Some(device), Thoroughness::FULL)?;
         let epsilon = self.bound.epsilon(self.options.accuracy, total.rotations);

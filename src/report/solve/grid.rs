@@ -11,7 +11,7 @@ pub(super) fn tables(dispatch: &Dispatch, prices: Option<&Prices>) -> Vec<TextTa
         let price_cells = price
             .into_iter()
             .flat_map(|price| [price.p, price.q])
-            .map(|part| format!("{part:.4}"));
+            .map(|part| decimals(part, 4));
         BUSES
             .iter()
             .map(|column| column.1(bus))
@@ -90,14 +90,14 @@ const GENERATORS: [Column<GeneratorState>; 4] = [
         named(unit.generator, unit.element.as_deref())
     }),
     ("bus", |unit| unit.bus.to_string()),
-    ("MW", |unit| format!("{:.4}", unit.p_mw)),
-    ("MVAr", |unit| format!("{:.4}", unit.q_mvar)),
+    ("MW", |unit| decimals(unit.p_mw, 4)),
+    ("MVAr", |unit| decimals(unit.q_mvar, 4)),
 ];
 
 const BUSES: [Column<BusState>; 5] = [
     ("bus", |bus| bus.bus.to_string()),
-    ("per unit", |bus| format!("{:.5}", bus.vm_pu)),
-    ("degrees", |bus| format!("{:.4}", bus.va_degrees)),
+    ("per unit", |bus| decimals(bus.vm_pu, 5)),
+    ("degrees", |bus| decimals(bus.va_degrees, 4)),
     ("mismatch, MW", |bus| rounded(bus.mismatch_mw, 2)),
     ("mismatch, MVAr", |bus| rounded(bus.mismatch_mvar, 2)),
 ];
@@ -108,11 +108,11 @@ const BRANCHES: [Column<BranchState>; 10] = [
     }),
     ("from", |branch| branch.from.to_string()),
     ("to", |branch| branch.to.to_string()),
-    ("MW from", |branch| format!("{:.3}", branch.p_from_mw)),
-    ("MVAr from", |branch| format!("{:.3}", branch.q_from_mvar)),
-    ("MW to", |branch| format!("{:.3}", branch.p_to_mw)),
-    ("MVAr to", |branch| format!("{:.3}", branch.q_to_mvar)),
-    ("degrees", |branch| format!("{:.3}", branch.angle_degrees)),
+    ("MW from", |branch| decimals(branch.p_from_mw, 3)),
+    ("MVAr from", |branch| decimals(branch.q_from_mvar, 3)),
+    ("MW to", |branch| decimals(branch.p_to_mw, 3)),
+    ("MVAr to", |branch| decimals(branch.q_to_mvar, 3)),
+    ("degrees", |branch| decimals(branch.angle_degrees, 3)),
     ("rating", |branch| {
         branch
             .rating_mva
@@ -124,3 +124,12 @@ const BRANCHES: [Column<BranchState>; 10] = [
             .map_or("-".into(), |share| format!("{:.1}%", 100.0 * share))
     }),
 ];
+
+/// A number to so many decimal places. One that rounds to zero has no sign.
+fn decimals(value: f64, places: usize) -> String {
+    let text = format!("{value:.places$}");
+    match text.strip_prefix('-') {
+        Some(size) if size.bytes().all(|digit| matches!(digit, b'0' | b'.')) => size.into(),
+        _ => text,
+    }
+}

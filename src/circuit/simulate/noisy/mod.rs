@@ -152,35 +152,24 @@ pub(crate) struct NoisyCircuit {
     pub(crate) precision: Precision,
 }
 
+/// Where the errors come.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum NoiseFollows {
+    /// Each gate as a file has it, however many instructions that gate takes.
+    Gates,
+    Instructions,
+}
+
 impl NoisyCircuit {
-    /// Noise follows each gate as a file has it.
-    pub(crate) fn of_file(
-        file: &dyn GateSource,
-        shape: Shape,
-        noise: impl Into<NoiseModel>,
-        choice: EngineChoice,
-    ) -> Result<Self> {
-        Self::marked(file, shape, noise.into(), false, choice)
-    }
-
-    /// Noise follows each instruction.
-    pub(crate) fn of_ops(
-        source: &dyn GateSource,
-        shape: Shape,
-        noise: impl Into<NoiseModel>,
-    ) -> Result<Self> {
-        Self::marked(source, shape, noise.into(), true, EngineChoice::Auto)
-    }
-
-    fn marked(
+    pub(super) fn of(
         source: &dyn GateSource,
         shape: Shape,
         noise: NoiseModel,
-        is_each_op_a_gate: bool,
+        follows: NoiseFollows,
         choice: EngineChoice,
     ) -> Result<Self> {
         let mut marker = Marker {
-            is_each_op_a_gate,
+            is_each_op_a_gate: follows == NoiseFollows::Instructions,
             has_virtual_z: noise.has_virtual_z,
             ..Marker::default()
         };

@@ -21,6 +21,17 @@ fn lowered(target: Target, qubits: usize, length: usize, seed: u64) -> Vec<Op> {
     ops
 }
 
+fn of_ops(ops: &dyn GateSource, qubits: usize, noise: Noise) -> NoisyCircuit {
+    NoisyCircuit::of(
+        ops,
+        shape(qubits),
+        noise.into(),
+        NoiseFollows::Instructions,
+        EngineChoice::Auto,
+    )
+    .unwrap()
+}
+
 fn shots(circuit: &NoisyCircuit, choice: EngineChoice, shots: u64) -> Histogram {
     circuit
         .run(choice, shots, seeded(1), 1 << 30, &Progress::hidden())
@@ -36,8 +47,7 @@ fn new_frames_keep_the_unitary() {
             .cycle(),
     ) {
         let ops = lowered(target, 4, 60, seed);
-        let circuit =
-            NoisyCircuit::of_ops(&ops, shape(4), Noise::of_infidelities(0.0, 0.0, 0.0)).unwrap();
+        let circuit = of_ops(&ops, 4, Noise::of_infidelities(0.0, 0.0, 0.0));
         let start = random_state(4, &mut seeded(seed));
         assert!(distance_up_to_phase(&apply(&circuit.ops, &start), &apply(&ops, &start)) < 1e-7);
     }
@@ -50,7 +60,7 @@ fn trajectories_and_the_density_matrix_agree() {
     for (seed, target) in [(1, Target::CxRz), (2, Target::IonqZz)] {
         let ops = lowered(target, 3, 12, seed);
         let noise = Noise::of_infidelities(0.01, 0.03, 0.0);
-        let exact = density::probabilities(&NoisyCircuit::of_ops(&ops, shape(3), noise).unwrap());
+        let exact = density::probabilities(&of_ops(&ops, 3, noise));
         let mut marker = Marker {
             is_each_op_a_gate: true,
             ..Marker::default()
@@ -75,10 +85,11 @@ fn errors_have_their_stated_size_and_a_misread_bit_steers_what_follows() {
         let text = format!(
             "OPENQASM 2.0; include \"qelib1.inc\"; qreg q[2]; creg a[1]; creg b[1]; {body}"
         );
-        let circuit = NoisyCircuit::of_file(
+        let circuit = NoisyCircuit::of(
             &QasmFile::of_text(&text),
             QasmFile::of_text(&text).census().unwrap().0,
-            noise,
+            noise.into(),
+            NoiseFollows::Gates,
             EngineChoice::Auto,
         )
         .unwrap();

@@ -2,15 +2,14 @@
 
 use super::circuit::SolveCircuit;
 use crate::circuit::device::NoiseModel;
-use crate::circuit::gates::{GateSource, Op, Qubit, Shape, Sink};
+use crate::circuit::gates::{GateSource, Op, Qubit, Sink};
 use crate::circuit::results::SentGates;
 use crate::circuit::simulate::{
-    EngineChoice, Histogram, NoisyCircuit, Parts, Runner, Simulation, is_set,
+    EngineChoice, Histogram, NoiseFollows, Precision, Runner, Sampling, is_set,
 };
 use crate::qhd::engine::{engine_for, state_of_the_registers};
 use crate::support::error::Result;
 use crate::support::memory::available_bytes;
-use crate::support::progress::Progress;
 use crate::support::random::{Random, stream};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -103,44 +102,24 @@ impl Simulator {
 
     /// Blocks that lie side by side on a device are simulated apart.
     fn shots_on_a_device(&self, circuit: &SolveCircuit) -> Result<Histogram> {
-        let (random, hidden) = (
-            stream(self.seed, "shots", circuit.number),
-            Progress::hidden(),
-        );
-        let run =
-            |source: &(dyn GateSource + Sync), shape: &Shape, places: &[Qubit], random| match &self
-                .noise
-            {
-                Some(noise) => NoisyCircuit::of_ops(source, shape.clone(), noise.on(places))?.run(
-                    EngineChoice::Auto,
-                    circuit.shots,
-                    random,
-                    self.memory,
-                    &hidden,
-                ),
-                None => Simulation::of(source, shape)?.run_within(
-                    EngineChoice::Auto,
-                    circuit.shots,
-                    random,
-                    None,
-                    self.memory,
-                    &hidden,
-                ),
-            };
+        let random = stream(self.seed, "shots", circuit.number);
+        let sampling = Sampling {
+            noise: self.noise.as_ref(),
+            noise_follows: NoiseFollows::Instructions,
+            choice: EngineChoice::Auto,
+            precision: Precision::Double,
+            shots: circuit.shots,
+            memory: self.memory,
+            shows_progress: false,
+        };
         let (mut gates, shape) = (Vec::new(), circuit.shape());
         circuit.play(&mut gates)?;
-        let is_placed = !circuit.layout.placement.is_empty();
-        let samples = match is_placed
-            .then(|| Parts::of(&gates, &shape))
-            .transpose()?
-            .flatten()
+        if !circuit.layout.placement.is_empty()
+            && let Some(samples) = sampling.in_parts(&gates, &shape, random.clone())?
         {
-            Some(parts) => parts.sample(random, &|part, random| {
-                run(part, &part.shape, &part.qubits(), random)
-            }),
-            None => run(&gates, &shape, &[], random),
-        };
-        Ok(samples?.counts)
+            return Ok(samples.counts);
+        }
+        Ok(sampling.whole(&gates, &shape, random)?.counts)
     }
 
     /// Visits each basis state of the circuit's first 64 qubits, with its probability. One path serves all the shots: the only
