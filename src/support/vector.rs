@@ -5,6 +5,8 @@ use pulp::Simd;
 use pulp::bytemuck::Pod;
 use std::f64::consts::FRAC_PI_2;
 
+pub(crate) const CACHE_LINE: usize = 64;
+
 /// A vector of real parts and one of imaginary parts.
 pub(crate) type Complexes<S, T = f64> = [<T as Real>::Vector<S>; 2];
 
@@ -22,7 +24,24 @@ const SERIES: [f64; 18] = {
 /// Runs plain loops as compiled for the processor's widest vectors. The work must be inlined into the closure.
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            align_the_stack();
+            work()
+        },
+    )
+}
+
+/// Aligns the calling kernel's stack frame to a cache line. Otherwise the vectors that the compiler keeps on the stack
+/// straddle two lines, and a kernel with more values than registers takes up to 1.7 times as long.
+#[inline(always)]
+pub(crate) fn align_the_stack() {
+    #[repr(align(64))]
+    struct CacheLine {
+        _first_byte: u8,
+    }
+    std::hint::black_box(&mut CacheLine { _first_byte: 0 });
 }
 
 /// A float of either precision, with its vectors.
@@ -238,6 +257,20 @@ pub(crate) fn prefetch<T>(place: *const T) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = place;
+}
+
+/// Prefetches every cache line that holds one of these bytes.
+#[inline(always)]
+pub(crate) fn prefetch_bytes(first: *const u8, length: usize) {
+    let skipped = first.addr() % CACHE_LINE;
+    for offset in (0..skipped + length).step_by(CACHE_LINE) {
+        prefetch(first.wrapping_add(offset).wrapping_sub(skipped));
+    }
+}
+
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(values: &[T]) {
+    prefetch_bytes(values.as_ptr().cast(), size_of_val(values));
 }
 
 #[cfg(test)]

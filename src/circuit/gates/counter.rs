@@ -3,7 +3,7 @@
 use super::{CircuitPart, Depth, Op, Qubit, Shape, Sink, Tally};
 use crate::support::angle::eighth_turns;
 use crate::support::bits::set_bits;
-use crate::support::vector::prefetch;
+use crate::support::vector::{prefetch, vectorised};
 use smallvec::SmallVec;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -149,13 +149,20 @@ impl Counter {
     pub(crate) fn push_counted(&mut self, qubits: &[Qubit], gates: &CountedGates) -> Option<()> {
         let levels = self.plain_levels()?;
         let mut after = SmallVec::<[[i64; 2]; 32]>::from_elem([0; 2], qubits.len());
-        for (start, paths) in qubits.iter().zip(gates.paths.chunks_exact(qubits.len())) {
-            let before = levels[start.index()];
-            for (level, path) in after.iter_mut().zip(paths) {
-                *level = [0, 1]
-                    .map(|kind| level[kind].max(path[kind].wrapping_add(before[kind] as i64)));
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (start, paths) in qubits.iter().zip(gates.paths.chunks_exact(qubits.len())) {
+                    let before = levels[start.index()];
+                    for (level, path) in after.iter_mut().zip(paths) {
+                        for kind in 0..2 {
+                            level[kind] =
+                                level[kind].max(path[kind].wrapping_add(before[kind] as i64));
+                        }
+                    }
+                }
+            },
+        );
         for (qubit, level) in qubits.iter().zip(after) {
             levels[qubit.index()] = level.map(|own| own as u64);
         }
@@ -217,31 +224,44 @@ impl Sink for Counter {
         self.add_counts(2 * rungs, 1);
     }
 
-    #[inline(always)]
-    fn push_fan_out(&mut self, control: Qubit, targets: &[Qubit], chosen: u64) {
+    /// The targets' three depths are copied side by side, since every control goes through them.
+    fn push_fan_outs(&mut self, controls: &[Qubit], targets: &[Qubit], chosen: &[u64]) {
         let toffoli_levels = self
             .toffoli_depth
             .as_mut()
             .and_then(Depth::unconditional_levels);
         let Some((levels, toffoli_levels)) = self.depths.unconditional_levels().zip(toffoli_levels)
         else {
-            return GateByGate(self).push_fan_out(control, targets, chosen);
+            return GateByGate(self).push_fan_outs(controls, targets, chosen);
         };
-        let ([mut depth, mut rotation_depth], [mut toffoli_depth]) =
-            (levels[control.index()], toffoli_levels[control.index()]);
-        let mut cnots = 0;
-        for target in set_bits(chosen).map(|place| targets[place].index()) {
-            let (own, [own_toffolis]) = (&mut levels[target], &mut toffoli_levels[target]);
-            (depth, rotation_depth, toffoli_depth) = (
-                depth.max(own[0]) + 1,
-                rotation_depth.max(own[1]),
-                toffoli_depth.max(*own_toffolis),
-            );
-            (*own, *own_toffolis) = ([depth, rotation_depth], toffoli_depth);
-            cnots += 1;
+        let mut copies = [[0; 3]; u64::BITS as usize];
+        for (copy, target) in copies.iter_mut().zip(targets) {
+            let [depth, rotation_depth] = levels[target.index()];
+            *copy = [depth, rotation_depth, toffoli_levels[target.index()][0]];
         }
-        (levels[control.index()], toffoli_levels[control.index()]) =
-            ([depth, rotation_depth], [toffoli_depth]);
+        let mut cnots = 0;
+        for (control, &chosen) in controls.iter().zip(chosen) {
+            let ([depth, rotation_depth], [toffoli_depth]) = (
+                &mut levels[control.index()],
+                &mut toffoli_levels[control.index()],
+            );
+            let mut level = [*depth, *rotation_depth, *toffoli_depth];
+            for place in set_bits(chosen) {
+                let own = &mut copies[place];
+                level = [
+                    own[0].max(level[0]) + 1,
+                    own[1].max(level[1]),
+                    own[2].max(level[2]),
+                ];
+                *own = level;
+            }
+            [*depth, *rotation_depth, *toffoli_depth] = level;
+            cnots += chosen.count_ones() as usize;
+        }
+        for (&[depth, rotation_depth, toffoli_depth], target) in copies.iter().zip(targets) {
+            levels[target.index()] = [depth, rotation_depth];
+            toffoli_levels[target.index()] = [toffoli_depth];
+        }
         self.add_counts(cnots, 0);
     }
 
@@ -280,12 +300,13 @@ mod tests {
         let mut qubits: Vec<Qubit> = (0..8).map(Qubit).collect();
         for round in 0..400 {
             qubits.shuffle(&mut random);
-            let (length, chosen) = (random.random_range(1..5), random.random_range(0..128));
+            let length = random.random_range(1..5);
+            let chosen = [(); 2].map(|()| random.random_range(0..64));
             let angle = [0.3, 0.3, std::f64::consts::FRAC_PI_4][round % 3];
             quick.push_ladder(&qubits[..length], angle);
             GateByGate(&mut plain).push_ladder(&qubits[..length], angle);
-            quick.push_fan_out(qubits[7], &qubits[..7], chosen);
-            GateByGate(&mut plain).push_fan_out(qubits[7], &qubits[..7], chosen);
+            quick.push_fan_outs(&qubits[6..], &qubits[..6], &chosen);
+            GateByGate(&mut plain).push_fan_outs(&qubits[6..], &qubits[..6], &chosen);
             quick.push_cnots_and_rotations(&[qubits[5]; 2], &qubits[2..4]);
             plain.push_all(
                 qubits[2..4]

@@ -119,10 +119,12 @@ pub(crate) trait Sink {
         rungs().rev().for_each(|op| self.push(op));
     }
 
-    /// A CNOT from the control onto each of the targets whose bit is set in `chosen`, in order.
-    #[inline(always)]
-    fn push_fan_out(&mut self, control: Qubit, targets: &[Qubit], chosen: u64) {
-        set_bits(chosen).for_each(|place| self.push(Op::Cx(control, targets[place])));
+    /// For each control in turn, a CNOT onto each of the targets whose bit is set in that control's word of `chosen`.
+    /// There are at most 64 targets, and none of them is a control.
+    fn push_fan_outs(&mut self, controls: &[Qubit], targets: &[Qubit], chosen: &[u64]) {
+        for (&control, &chosen) in controls.iter().zip(chosen) {
+            set_bits(chosen).for_each(|place| self.push(Op::Cx(control, targets[place])));
+        }
     }
 
     /// The sink as a counter, if it is one. A counter needs no angles, so a source may take a shorter way.

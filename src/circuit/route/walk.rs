@@ -6,6 +6,7 @@
 use super::restore::restore;
 use super::tree::{Basis, Cnot, MOST_WIRES, Mask, Tree};
 use crate::support::context::checkpoint;
+use crate::support::vector::vectorised;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -291,7 +292,7 @@ impl Walk {
             history: Vec::new(),
         };
         // This is compiled for the processor's own instruction that counts bits.
-        let finished = pulp::Arch::new().dispatch(
+        let finished = vectorised(
             #[inline(always)]
             || search.run(parities, width),
         );

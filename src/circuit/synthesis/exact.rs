@@ -6,7 +6,6 @@ use super::integer::{Int64, Int128, Integer, power_of_two};
 use super::ring::Omega;
 use super::rotation::TargetRotation;
 use std::f64::consts::{FRAC_PI_8, SQRT_2};
-use std::hint::select_unpredictable;
 use std::ops::Shr;
 
 /// An integer of the machine's own, which holds the coefficients of a column.
@@ -64,7 +63,7 @@ fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Vec<
     while !t.is_zero() {
         // Of the two powers that lower the denominator, take the one that is a single gate.
         let gap = (4 + residue(t) - residue(x)) % 4;
-        let mut power = select_unpredictable(gap == 3, 7, gap);
+        let mut power = [0, 1, 2, 7][usize::from(gap)];
         let turned = t.times_omega_power(8 - power);
         let mut sum = x + turned;
         let mut difference = x - turned;

@@ -103,7 +103,8 @@ impl<T: Integer> Omega<T> {
         let turned_if = |bit: u8, turned: [T; 4], plain: [T; 4]| -> [T; 4] {
             std::array::from_fn(|j| select_unpredictable(power & bit != 0, turned[j], plain[j]))
         };
-        let x = turned_if(4, self.0.map(T::neg), self.0);
+        let sign = T::of((1 - i64::from(power >> 1 & 2)).into());
+        let x = self.0.map(|own| own * sign);
         let x = turned_if(2, [-x[2], -x[3], x[0], x[1]], x);
         Self(turned_if(1, Self(x).times_omega().0, x))
     }

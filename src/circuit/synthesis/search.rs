@@ -65,7 +65,14 @@ impl Interval {
     /// Its integers, at most `each_side` from the middle.
     fn integers(self, each_side: f64) -> std::ops::RangeInclusive<i64> {
         let middle = (self.0 + self.1) / 2.0;
-        self.0.max(middle - each_side).ceil() as i64..=self.1.min(middle + each_side).floor() as i64
+        let [low, high] = [
+            self.0.max(middle - each_side),
+            self.1.min(middle + each_side),
+        ];
+        // `ceil` and `floor` are library calls on the oldest processors that the build serves.
+        let [first, last] = [low as i64, high as i64];
+        first.saturating_add(((first as f64) < low).into())
+            ..=last.saturating_sub(((last as f64) > high).into())
     }
 }
 

@@ -8,11 +8,12 @@ use super::{Basis, Dropped, Registers, Sampled, in_batches};
 use crate::model::problem::{PenalisedProblem, VariableId, VariableSet};
 use crate::support::error::Result;
 use crate::support::qubit::Qubit;
-use crate::support::vector::{prefetch, vectorised};
+use crate::support::vector::{prefetch, prefetch_all, vectorised};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::RefCell;
+use std::slice::from_ref;
 
 const MOST_REMEMBERED: usize = 1 << 16;
 
@@ -165,6 +166,33 @@ impl<'a> Hamiltonian<'a> {
         }
     }
 
+    /// Fetches into the cache what these blocks' coefficients will read. It lies far apart in memory, behind a chain of
+    /// pointers, so each link of the chain is fetched for all the blocks before the next is followed.
+    pub(crate) fn expect<'b>(&self, blocks: impl Iterator<Item = &'b Block> + Clone) {
+        blocks
+            .clone()
+            .for_each(|block| prefetch_all(from_ref(block)));
+        let terms = blocks
+            .flat_map(|block| &block.summands)
+            .filter_map(|&summand| {
+                let term = self.problem.potential.terms.get(summand as usize)?;
+                Some((term, &self.sampled.term_factors[summand as usize]))
+            });
+        terms.clone().for_each(|(term, places)| {
+            prefetch_all(from_ref(term));
+            prefetch(places);
+        });
+        let mut spectra = SmallVec::<[_; 256]>::new();
+        terms.for_each(|(term, places)| {
+            prefetch_all(&term.factors);
+            for spectrum in places.iter().map(|&place| &self.spectra[place as usize]) {
+                prefetch(spectrum);
+                spectra.push(spectrum);
+            }
+        });
+        spectra.iter().for_each(|spectrum| prefetch_all(spectrum));
+    }
+
     /// One for each choice of a string in every register, the last register running fastest. Those
     /// that are zero to rounding are exactly 0.
     pub(crate) fn coefficients(&self, block: &Block) -> Vec<f64> {
@@ -190,32 +218,7 @@ impl<'a> Hamiltonian<'a> {
 
     #[inline(always)]
     fn add_summands(&self, block: &Block, sums: &mut [f64], scratch: &mut Scratch) {
-        let summands = || block.summands.iter().map(|&summand| summand as usize);
-        // A block's terms lie far apart in memory, and are better fetched together than one after another.
-        let terms = || {
-            summands().filter_map(|summand| {
-                Some((
-                    self.problem.potential.terms.get(summand)?,
-                    &self.sampled.term_factors[summand],
-                ))
-            })
-        };
-        terms().for_each(|(term, places)| {
-            prefetch(term);
-            prefetch(places);
-        });
-        terms().for_each(|(term, places)| {
-            prefetch(term.factors.as_ptr());
-            prefetch(
-                term.factors
-                    .as_ptr()
-                    .wrapping_add(term.factors.len().saturating_sub(1)),
-            );
-            places
-                .iter()
-                .for_each(|&place| prefetch(&self.spectra[place as usize]));
-        });
-        for summand in summands() {
+        for summand in block.summands.iter().map(|&summand| summand as usize) {
             match summand.checked_sub(self.problem.potential.terms.len()) {
                 None => self.add_term(summand, &block.variables, sums, scratch),
                 Some(table) => {

@@ -22,6 +22,9 @@ use rand::seq::SliceRandom;
 /// The most coefficients held for the blocks being walked.
 const MOST_IN_FLIGHT: usize = 1 << 22;
 
+/// Blocks are worked out in groups of up to this many strings, whose reads of memory overlap.
+const STRINGS_FETCHED_TOGETHER: usize = 1 << 12;
+
 pub(super) struct Parity<'a> {
     hamiltonian: Hamiltonian<'a>,
     routes: walsh::KnownRoutes,
@@ -147,14 +150,23 @@ fn emit_in_lanes<'h>(
 
     let accumulators: Vec<Qubit> = owners().map(last).collect();
     let walker = Walker::new(hamiltonian, tau, sink.as_counter().is_some());
+    let groups: Vec<_> = blocks
+        .chunks((STRINGS_FETCHED_TOGETHER / largest).max(1))
+        .collect();
     // The lanes end their walks together, so a new one for each must be ready.
     let strings = map_ahead(
-        &blocks,
-        accumulators.len(),
-        |own| own.size as usize,
-        |own| walker.walk(own.block),
+        &groups,
+        accumulators
+            .len()
+            .div_ceil(groups.first().map_or(1, |group| group.len())),
+        |group| group.iter().map(|own| own.size as usize).sum(),
+        |group| -> Vec<_> {
+            let blocks = group.iter().map(|own| own.block);
+            hamiltonian.expect(blocks.clone());
+            blocks.map(|block| walker.walk(block)).collect()
+        },
         |walks| {
-            let walks = walks.zip(&blocks).map(|(walk, own)| {
+            let walks = walks.flatten().zip(&blocks).map(|(walk, own)| {
                 progress.advance(own.size as usize);
                 walk
             });

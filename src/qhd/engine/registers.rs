@@ -8,6 +8,7 @@ use crate::circuit::gates::{Gate, GateSource, Matrix, Op, Qubit, Sink};
 use crate::qhd::compile::Layout;
 use crate::support::context::checkpoint;
 use crate::support::error::{Error, Result};
+use crate::support::vector::vectorised;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -84,7 +85,7 @@ impl RegisterState<'_> {
         for (place, qubit) in gradient.iter().enumerate() {
             wires[qubit.index()] = [(GRADIENT_VALUE >> place & 1).wrapping_neg(); WORDS];
         }
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for &[a, b, target] in &self.stretch {

@@ -2,6 +2,7 @@
 //! fast Fourier transform on a ring.
 
 use crate::qhd::evolution::Kinetic;
+use crate::support::vector::vectorised;
 use crate::support::wide::{self, Wide, narrow, whole};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -141,7 +142,7 @@ fn combine(rows: &[Vec<f64>], weights: &[Complex64]) -> impl Iterator<Item = Com
     let mut re: SmallVec<[f64; 32]> = SmallVec::from_elem(0.0, rows.len());
     let mut im = re.clone();
     let sums = [re.as_mut_slice(), im.as_mut_slice()];
-    pulp::Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             let [re, im] = sums;

@@ -3,7 +3,7 @@
 
 use super::pass::{Kernel, LANE_BITS, Mask, TileSweep, deposit};
 use crate::circuit::gates::Matrix;
-use crate::support::vector::{Real, prefetch};
+use crate::support::vector::{CACHE_LINE, Real, align_the_stack, prefetch_bytes};
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
@@ -12,8 +12,6 @@ pub(super) const LANES: usize = 1 << LANE_BITS;
 
 /// Neighbouring amplitudes: their real parts, and then their imaginary ones.
 pub(super) type Group<T> = [[T; LANES]; 2];
-
-const CACHE_LINE: usize = 64;
 
 /// Floats that start on a cache line.
 pub(super) struct Aligned<T> {
@@ -76,10 +74,10 @@ impl<T> SharedState<T> {
     /// Runs lie too far apart for the processor to foresee them.
     #[inline(always)]
     fn prefetch(self, start: usize, length: usize) {
-        let first = self.start.wrapping_add(start).cast::<u8>();
-        for offset in (0..length * size_of::<Group<T>>()).step_by(CACHE_LINE) {
-            prefetch(first.wrapping_add(offset));
-        }
+        prefetch_bytes(
+            self.start.wrapping_add(start).cast(),
+            length * size_of::<Group<T>>(),
+        );
     }
 }
 
@@ -166,6 +164,7 @@ impl<T: Real> WithSimd for Tile<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
+        align_the_stack();
         for kernel in &self.pass.kernels {
             match *kernel {
                 Kernel::One(place, ref gate) => self.multiply(simd, gate, [0, 1 << place]),

@@ -5,7 +5,7 @@
 use super::{Channel, NoisyCircuit};
 use crate::circuit::gates::{Gate, Matrix, Op, Qubit};
 use crate::support::context::checkpoint;
-use pulp::Arch;
+use crate::support::vector::vectorised;
 use std::array::from_fn;
 
 /// An entry this small is the rounding of a zero.
@@ -136,7 +136,7 @@ impl Density {
         let offsets =
             from_fn(|code| (code & 3) << (2 * qubits[0].0) | (code >> 2) << (2 * qubits[1].0));
         let coefficients = &mut self.coefficients;
-        Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || match qubits[0].0.min(qubits[1].0) {
                 0 => multiply::<1>(coefficients, &matrix, offsets),

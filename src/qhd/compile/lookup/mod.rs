@@ -220,20 +220,12 @@ impl Load<'_> {
             let word = |row: Option<usize>| row.map_or(0, |row| self.rows[row][column]);
             word(from) ^ word(to)
         };
-        let groups = &self.address.subset_parities;
-        // The constant comes first. Each product that is in no group then fans out to the bits that it flips.
-        let ungrouped = if groups.is_empty() {
-            self.address.large.len()
-        } else {
-            0
-        };
+        // The constant comes first.
         sink.push_all(set_bits(flips_of(0)).map(|bit| Op::Gate(Gate::X, self.value[bit])));
-        for (column, &product) in (1..).zip(&self.address.large[..ungrouped]) {
-            sink.push_fan_out(product, self.value, flips_of(column));
-        }
-        if !groups.is_empty() {
-            let flips: Vec<u64> = (1..=self.address.large.len()).map(flips_of).collect();
-            self.gather_parities(&flips, sink);
+        let flips: Vec<u64> = (1..=self.address.large.len()).map(flips_of).collect();
+        match self.address.subset_parities.is_empty() {
+            true => sink.push_fan_outs(&self.address.large, self.value, &flips),
+            false => self.gather_parities(&flips, sink),
         }
     }
 

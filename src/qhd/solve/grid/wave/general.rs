@@ -1,7 +1,7 @@
 //! The split step on any grid, through `rustfft`.
 
 use super::{Dynamics, FEWEST_SHARED_POINTS};
-use crate::support::vector::Real;
+use crate::support::vector::{Real, align_the_stack};
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rayon::prelude::*;
@@ -80,6 +80,7 @@ impl WithSimd for Rotate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        align_the_stack();
         for (amplitudes, values) in self
             .amplitudes
             .chunks_mut(S::F64_LANES)

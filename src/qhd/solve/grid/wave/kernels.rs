@@ -3,7 +3,7 @@
 
 use super::fourier::Transform;
 use super::{Dynamics, FEWEST_SHARED_POINTS};
-use crate::support::vector::{Complexes, Real, transpose};
+use crate::support::vector::{Complexes, Real, align_the_stack, transpose};
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rayon::prelude::*;
@@ -124,6 +124,7 @@ impl WithSimd for Phases<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        align_the_stack();
         let scale = simd.splat_f64s((self.factors.resolution as f64).recip());
         let cosines = S::as_mut_simd_f64s(&mut self.factors.cosines).0;
         let sines = S::as_mut_simd_f64s(&mut self.factors.sines).0;
@@ -165,6 +166,7 @@ impl WithSimd for Kernel<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        align_the_stack();
         let factors = self.factors;
         let lanes = S::F64_LANES;
         let start = self.buffer.as_ptr().align_offset(8 * lanes).min(lanes);
