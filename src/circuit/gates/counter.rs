@@ -5,6 +5,7 @@ use crate::support::angle::eighth_turns;
 use crate::support::bits::set_bits;
 use crate::support::vector::{prefetch, vectorised};
 use smallvec::SmallVec;
+use std::hint::black_box;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct CircuitTally {
@@ -224,7 +225,7 @@ impl Sink for Counter {
         self.add_counts(2 * rungs, 1);
     }
 
-    /// The targets' three depths are copied side by side, since every control goes through them.
+    /// The targets' three depths are copied side by side and padded to one vector, since every control goes through them.
     fn push_fan_outs(&mut self, controls: &[Qubit], targets: &[Qubit], chosen: &[u64]) {
         let toffoli_levels = self
             .toffoli_depth
@@ -234,33 +235,42 @@ impl Sink for Counter {
         else {
             return GateByGate(self).push_fan_outs(controls, targets, chosen);
         };
-        let mut copies = [[0; 3]; u64::BITS as usize];
+        let copy_of = |levels: &[[u64; 2]], toffoli_levels: &[[u64; 1]], qubit: &Qubit| {
+            let [depth, rotation_depth] = levels[qubit.index()];
+            [depth, rotation_depth, toffoli_levels[qubit.index()][0], 0]
+        };
+        let put_back = |levels: &mut [[u64; 2]],
+                        toffoli_levels: &mut [[u64; 1]],
+                        qubit: &Qubit,
+                        copy: [u64; 4]| {
+            (levels[qubit.index()], toffoli_levels[qubit.index()]) =
+                ([copy[0], copy[1]], [copy[2]]);
+        };
+        let mut copies = [[0; 4]; u64::BITS as usize];
         for (copy, target) in copies.iter_mut().zip(targets) {
-            let [depth, rotation_depth] = levels[target.index()];
-            *copy = [depth, rotation_depth, toffoli_levels[target.index()][0]];
+            *copy = copy_of(levels, toffoli_levels, target);
         }
         let mut cnots = 0;
-        for (control, &chosen) in controls.iter().zip(chosen) {
-            let ([depth, rotation_depth], [toffoli_depth]) = (
-                &mut levels[control.index()],
-                &mut toffoli_levels[control.index()],
-            );
-            let mut level = [*depth, *rotation_depth, *toffoli_depth];
-            for place in set_bits(chosen) {
-                let own = &mut copies[place];
-                level = [
-                    own[0].max(level[0]) + 1,
-                    own[1].max(level[1]),
-                    own[2].max(level[2]),
-                ];
-                *own = level;
-            }
-            [*depth, *rotation_depth, *toffoli_depth] = level;
-            cnots += chosen.count_ones() as usize;
-        }
-        for (&[depth, rotation_depth, toffoli_depth], target) in copies.iter().zip(targets) {
-            levels[target.index()] = [depth, rotation_depth];
-            toffoli_levels[target.index()] = [toffoli_depth];
+        // With the weights hidden from it, the compiler treats the four depths alike.
+        let weights = black_box([1, 0, 0, 0]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (control, &chosen) in controls.iter().zip(chosen) {
+                    let mut level = copy_of(levels, toffoli_levels, control);
+                    for place in set_bits(chosen) {
+                        for kind in 0..4 {
+                            level[kind] = level[kind].max(copies[place][kind]) + weights[kind];
+                        }
+                        copies[place] = level;
+                    }
+                    put_back(levels, toffoli_levels, control, level);
+                    cnots += chosen.count_ones() as usize;
+                }
+            },
+        );
+        for (&copy, target) in copies.iter().zip(targets) {
+            put_back(levels, toffoli_levels, target, copy);
         }
         self.add_counts(cnots, 0);
     }

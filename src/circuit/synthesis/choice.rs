@@ -70,7 +70,7 @@ pub(super) fn balancing_probability([first, second]: [f64; 2]) -> f64 {
 
 impl<const BITS: usize, const LIMBS: usize> Chooser<'_, BITS, LIMBS> {
     pub(super) fn channel(&self) -> Option<Channel> {
-        let power_of_t = exact::complete(vec![0], self.frame)?;
+        let power_of_t = exact::complete(exact::Powers::from_slice(&[0]), self.frame)?;
         if power_of_t.distance() <= self.allowed() {
             return Some(Self::alone(power_of_t));
         }

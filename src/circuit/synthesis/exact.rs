@@ -5,6 +5,7 @@ use super::Word;
 use super::integer::{Int64, Int128, Integer, power_of_two};
 use super::ring::Omega;
 use super::rotation::TargetRotation;
+use smallvec::SmallVec;
 use std::f64::consts::{FRAC_PI_8, SQRT_2};
 use std::ops::Shr;
 
@@ -19,6 +20,9 @@ impl Coefficient for Int64 {}
 impl Coefficient for Int128 {}
 
 type Entry = Omega<Int128>;
+
+/// The powers of T of a word that is being made. Most words are never kept, so they stay off the heap.
+pub(super) type Powers = SmallVec<[u8; 192]>;
 
 #[inline(always)]
 fn halved<T: Coefficient>(x: Omega<T>) -> Omega<T> {
@@ -40,7 +44,7 @@ fn residue<T: Coefficient>(x: Omega<T>) -> u8 {
 
 /// The powers of T, in time order and with an H between each two, that take `|0>` to the column
 /// `(x, t)`, up to a phase on each entry. The first power is left for `complete` to choose.
-pub(super) fn decompose(x: Entry, t: Entry) -> Option<Vec<u8>> {
+pub(super) fn decompose(x: Entry, t: Entry) -> Option<Powers> {
     let is_small = |c: &Int128| c.0.unsigned_abs() < 1 << (Int64::LARGEST_EXPONENT / 2);
     match x.0.iter().chain(&t.0).all(is_small) {
         true => decompose_in::<Int64>(x.convert(), t.convert()),
@@ -48,7 +52,7 @@ pub(super) fn decompose(x: Entry, t: Entry) -> Option<Vec<u8>> {
     }
 }
 
-fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Vec<u8>> {
+fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Powers> {
     while x.divisible_by_root_two() && t.divisible_by_root_two() && !x.is_zero() {
         x = over_root_two(x);
         t = over_root_two(t);
@@ -59,7 +63,7 @@ fn decompose_in<T: Coefficient>(mut x: Omega<T>, mut t: Omega<T>) -> Option<Vec<
     // The phase of t is free, and this choice spares the last T gate.
     t = t.times_omega_power(8 + residue(x) - residue(t));
 
-    let mut powers = Vec::with_capacity(192);
+    let mut powers = Powers::new();
     while !t.is_zero() {
         // Of the two powers that lower the denominator, take the one that is a single gate.
         let gap = (4 + residue(t) - residue(x)) % 4;
@@ -149,7 +153,7 @@ fn multiplied_out<T: Coefficient>(powers: &[u8]) -> Option<Product> {
 
 /// Multiplies the word out exactly, chooses its first power of T, and sets it against the target.
 pub(super) fn complete<const BITS: usize, const LIMBS: usize>(
-    mut powers: Vec<u8>,
+    mut powers: Powers,
     frame: &TargetRotation<BITS, LIMBS>,
 ) -> Option<Measured> {
     let Product {
@@ -172,7 +176,7 @@ pub(super) fn complete<const BITS: usize, const LIMBS: usize>(
     let [along, across] = frame.locate(column[0]).map(|part| part * scale.sqrt());
     let [t_along, t_across] = frame.locate(column[1]);
     Some(Measured {
-        word: Word::new(powers),
+        word: Word::new(&powers),
         along,
         across,
         off_axis: (t_along * t_along + t_across * t_across) * scale,

@@ -13,6 +13,31 @@ const SMALL_PRIMES: [u64; 30] = [
     101, 103, 107, 109, 113, 127,
 ];
 
+/// For each small prime, its inverse modulo `2^64` and the largest quotient by it. A multiple of the prime times that
+/// inverse is its quotient, and any other number gives more (Granlund and Montgomery, 1994).
+const DIVISIBILITY_TESTS: [[u64; 2]; SMALL_PRIMES.len()] = {
+    let mut tests = [[0; 2]; SMALL_PRIMES.len()];
+    let mut place = 0;
+    while place < tests.len() {
+        tests[place] = [
+            inverse_of(SMALL_PRIMES[place]),
+            u64::MAX / SMALL_PRIMES[place],
+        ];
+        place += 1;
+    }
+    tests
+};
+
+/// The inverse of an odd number modulo `2^64`. Newton's iteration doubles the correct bits, from three.
+const fn inverse_of(odd: u64) -> u64 {
+    let (mut inverse, mut correct_bits) = (odd, 3);
+    while correct_bits < u64::BITS {
+        inverse = inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse)));
+        correct_bits *= 2;
+    }
+    inverse
+}
+
 /// Runs `$body` with `$modulus` bound to the arithmetic modulo `$n`.
 macro_rules! modulo {
     ($n:expr, |$modulus:ident| $body:expr) => {
@@ -44,9 +69,9 @@ pub(super) fn useful_primes(mut n: Int256) -> Option<SmallVec<[Int256; 8]>> {
     if mod_eight(n) == 7 {
         return None;
     }
-    for prime in SMALL_PRIMES {
+    for (prime, [inverse, most]) in SMALL_PRIMES.into_iter().zip(DIVISIBILITY_TESTS) {
         let divides = |n: Int256| match u64::try_from(n) {
-            Ok(small) => small % prime == 0,
+            Ok(small) => small.wrapping_mul(inverse) <= most,
             Err(_) => (n % Int256::from(prime)).is_zero(),
         };
         if divides(n) {
@@ -98,14 +123,9 @@ struct Modulus<const BITS: usize, const LIMBS: usize> {
 impl<const BITS: usize, const LIMBS: usize> Modulus<BITS, LIMBS> {
     fn new(n: Int256) -> Self {
         let n = Uint::<BITS, LIMBS>::wrapping_from(n);
-        let low = n.as_limbs()[0];
-        // Newton's iteration doubles the correct bits, from three.
-        let inverse = (0..5).fold(low, |x, _| {
-            x.wrapping_mul(2u64.wrapping_sub(low.wrapping_mul(x)))
-        });
         Self {
             n,
-            inverse,
+            inverse: inverse_of(n.as_limbs()[0]),
             one: -n % n,
         }
     }

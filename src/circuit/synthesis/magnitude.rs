@@ -92,7 +92,7 @@ fn first_within(half_tilt: f64, misses: Interval, most_t: usize) -> Option<Found
                     [smaller, larger]
                 };
                 let miss = t.values().0.norm().atan2(x.values().0.norm()) - half_tilt;
-                let word = Word::new(exact::decompose(x, t)?);
+                let word = Word::new(&exact::decompose(x, t)?);
                 (misses.0 <= miss && miss <= misses.1).then_some(Found { word, miss })
             })
     })

@@ -59,7 +59,7 @@ pub(crate) fn synthesise(angle: f64, epsilon: f64, synthesis: Synthesis) -> Resu
         )));
     }
     if let Some(power) = eighth_turns(angle) {
-        return Ok(Channel::of_word(Word::new(vec![power]), 0.0));
+        return Ok(Channel::of_word(Word::new(&[power]), 0.0));
     }
     // A mixture's region is only epsilon deep.
     let found = if epsilon >= SMALLEST_NARROW_EPSILON || synthesis.is_mixed() {

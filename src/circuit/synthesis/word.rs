@@ -6,7 +6,7 @@ use crate::circuit::gates::{Gate, Op, Qubit};
 pub(crate) struct Word(Box<[u8]>);
 
 impl Word {
-    pub(super) fn new(powers: Vec<u8>) -> Self {
+    pub(super) fn new(powers: &[u8]) -> Self {
         Self(powers.into())
     }
 
@@ -35,7 +35,12 @@ impl Word {
     }
 
     pub(super) fn cliffords(&self) -> usize {
-        let gates: usize = self.0.iter().map(|&power| Gate::t_power(power).len()).sum();
+        let lengths: [u8; 8] = std::array::from_fn(|power| Gate::t_power(power as u8).len() as u8);
+        let gates: usize = self
+            .0
+            .iter()
+            .map(|&power| usize::from(lengths[usize::from(power % 8)]))
+            .sum();
         gates + self.0.len() - 1 - self.t_count()
     }
 

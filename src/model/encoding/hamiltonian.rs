@@ -196,24 +196,31 @@ impl<'a> Hamiltonian<'a> {
     /// One for each choice of a string in every register, the last register running fastest. Those
     /// that are zero to rounding are exactly 0.
     pub(crate) fn coefficients(&self, block: &Block) -> Vec<f64> {
+        let mut coefficients = Vec::new();
+        self.write_coefficients(block, &mut coefficients);
+        coefficients
+    }
+
+    /// As `coefficients`, in a list that serves many blocks.
+    pub(crate) fn write_coefficients(&self, block: &Block, sums: &mut Vec<f64>) {
         if let Some(remembered) = self.remembered.get(&block.variables) {
-            return remembered.clone();
+            return sums.clone_from(remembered);
         }
         let size = self.size(block);
-        let mut sums = vec![0.0; size];
+        sums.clear();
+        sums.resize(size, 0.0);
         let mut work = |scratch: &mut Scratch| {
             scratch.magnitudes.clear();
             scratch.magnitudes.resize(size, 0.0);
             vectorised(
                 #[inline(always)]
-                || self.add_summands(block, &mut sums, scratch),
+                || self.add_summands(block, sums, scratch),
             );
         };
         match size <= MOST_REMEMBERED {
             true => SCRATCH.with_borrow_mut(work),
             false => work(&mut Scratch::default()),
         }
-        sums
     }
 
     #[inline(always)]

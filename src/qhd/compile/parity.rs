@@ -160,11 +160,7 @@ fn emit_in_lanes<'h>(
             .len()
             .div_ceil(groups.first().map_or(1, |group| group.len())),
         |group| group.iter().map(|own| own.size as usize).sum(),
-        |group| -> Vec<_> {
-            let blocks = group.iter().map(|own| own.block);
-            hamiltonian.expect(blocks.clone());
-            blocks.map(|block| walker.walk(block)).collect()
-        },
+        |group| walker.walks(group.iter().map(|own| own.block)),
         |walks| {
             let walks = walks.flatten().zip(&blocks).map(|(walk, own)| {
                 progress.advance(own.size as usize);

@@ -132,8 +132,18 @@ impl<'a> Walker<'a> {
         }
     }
 
-    pub(super) fn walk(&self, block: &Block) -> Walk {
-        let coefficients = self.hamiltonian.coefficients(block);
+    pub(super) fn walks<'b>(&self, blocks: impl Iterator<Item = &'b Block> + Clone) -> Vec<Walk> {
+        self.hamiltonian.expect(blocks.clone());
+        let mut coefficients = Vec::new();
+        let walk = |block| {
+            self.hamiltonian
+                .write_coefficients(block, &mut coefficients);
+            self.walk(block, &coefficients)
+        };
+        blocks.map(walk).collect()
+    }
+
+    fn walk(&self, block: &Block, coefficients: &[f64]) -> Walk {
         // The accumulator starts at 1, which turns the sign.
         let angle = |coefficient: f64| -2.0 * self.tau * coefficient;
         let (mut has_a_zero, mut may_be_special) = (false, false);
@@ -141,7 +151,7 @@ impl<'a> Walker<'a> {
             #[inline(always)]
             || {
                 let (mut zeros, mut specials) = (0u64, 0u64);
-                for &coefficient in &coefficients {
+                for &coefficient in coefficients {
                     zeros += u64::from(coefficient == 0.0);
                     specials += u64::from(
                         (coefficient != 0.0) & is_near_an_eighth_turn(angle(coefficient)),

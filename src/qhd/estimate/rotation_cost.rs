@@ -1,9 +1,10 @@
 //! `t(epsilon)`: the mean cost of a rotation, over seeded angles that are really synthesised.
 
 use crate::circuit::synthesis::{
-    Channel, LARGEST_EPSILON, SMALLEST_EPSILON, Synthesiser, sample_angles, synthesise_all,
+    Channel, LARGEST_EPSILON, SMALLEST_EPSILON, Synthesiser, sample_angles, synthesise,
 };
 use crate::support::error::Result;
+use rayon::prelude::*;
 
 /// The number of angles that are sampled, as in the paper.
 pub(crate) const DEFAULT_SAMPLES: u32 = 5000;
@@ -26,16 +27,24 @@ fn total(each: f64, rotations: u128) -> u128 {
 }
 
 impl RotationCost {
+    fn of(channel: &Channel) -> Self {
+        Self {
+            t: channel.expected_t(),
+            clifford: channel.expected_cliffords(),
+            worst_t: channel.worst_t() as f64,
+        }
+    }
+
     /// Below the smallest epsilon that can be synthesised, each further bit is taken to cost the protocol's
     /// usual T gates, and as many H.
     pub(crate) fn sample(epsilon: f64, samples: u32, synthesiser: Synthesiser) -> Result<Self> {
         let Synthesiser { synthesis, seed } = synthesiser;
         let angles = sample_angles(samples as usize, seed);
-        let channels = synthesise_all(
-            &angles,
-            epsilon.clamp(SMALLEST_EPSILON, LARGEST_EPSILON),
-            synthesis,
-        )?;
+        let nearest_epsilon = epsilon.clamp(SMALLEST_EPSILON, LARGEST_EPSILON);
+        let costs: Vec<Self> = angles
+            .par_iter()
+            .map(|&angle| synthesise(angle, nearest_epsilon, synthesis).map(|own| Self::of(&own)))
+            .collect::<Result<_>>()?;
         let bits_beyond = (SMALLEST_EPSILON / epsilon).log2().max(0.0);
         let beyond = bits_beyond * synthesis.t_gates_a_bit();
         let correction_beyond = if synthesis.falls_back() {
@@ -43,13 +52,12 @@ impl RotationCost {
         } else {
             0.0
         };
-        let mean = |of: fn(&Channel) -> f64| {
-            channels.iter().map(of).sum::<f64>() / f64::from(samples) + beyond
-        };
+        let mean =
+            |of: fn(&Self) -> f64| costs.iter().map(of).sum::<f64>() / f64::from(samples) + beyond;
         Ok(Self {
-            t: mean(Channel::expected_t),
-            clifford: mean(Channel::expected_cliffords),
-            worst_t: mean(|channel| channel.worst_t() as f64) + correction_beyond,
+            t: mean(|own| own.t),
+            clifford: mean(|own| own.clifford),
+            worst_t: mean(|own| own.worst_t) + correction_beyond,
         })
     }
 
