@@ -1,10 +1,12 @@
 """The interior-point method. The arguments are any of `pglib`, `pypower` and `texas`."""
 
 import os
+import signal
 import sys
 import time
 import warnings
-from statistics import median
+from collections import defaultdict
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -16,6 +18,8 @@ import pglib
 from support import read_case
 
 SOLVE = "solve --sampler none --threads 1 --format json"
+# PYPOWER is stopped at this multiple of our time, since its whole runs take more than an hour.
+LARGEST_RATIO = 25
 
 
 def beside_pglibs_baseline() -> None:
@@ -30,22 +34,38 @@ def beside_pglibs_baseline() -> None:
     row(len(errors), len(near), max(near), max(seconds), [name for name, error in errors.items() if error >= 1e-4])
 
 
-def beside_pypower() -> None:
-    """Both times are the processor time of one thread. A ratio counts only where PYPOWER converges."""
-    header("case", "ours, s", "PYPOWER, s", "ratio", "PYPOWER converged")
-    ratios = []
-    for case in (own for own in pglib.cases(3000) if own.buses > 100):
-        tables = read_case(case.path)
-        tables["gen"] = np.pad(tables["gen"], [(0, 0), (0, 21 - tables["gen"].shape[1])])
-        start = time.thread_time()
+def time_pypower(path: Path, most_seconds: float) -> tuple[float, str]:
+    """PYPOWER's processor time on a case, and how its run ended."""
+
+    def stop(*_: object) -> None:
+        raise TimeoutError
+
+    tables = read_case(path)
+    tables["gen"] = np.pad(tables["gen"], [(0, 0), (0, 21 - tables["gen"].shape[1])])
+    signal.signal(signal.SIGPROF, stop)
+    start = time.process_time()
+    signal.setitimer(signal.ITIMER_PROF, most_seconds)
+    try:
         with warnings.catch_warnings(action="ignore"):
-            theirs = runopf(tables, ppoption(VERBOSE=0, OUT_ALL=0))
-        seconds = time.thread_time() - start
-        ours = alqhd(SOLVE, case.path, repeats=2).processor_seconds
-        ratios += [seconds / ours] if theirs["success"] else []
-        row(case.path.stem, ours, seconds, seconds / ours, bool(theirs["success"]))
-    spread = f"{min(ratios):.0f} to {max(ratios):.0f}"
-    print(f"\nOn {len(ratios)} cases the ratio is {spread}, with a median of {median(ratios):.0f}.")
+            ending = "converged" if runopf(tables, ppoption(VERBOSE=0, OUT_ALL=0))["success"] else "failed"
+    except TimeoutError:
+        ending = "stopped"
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return time.process_time() - start, ending
+
+
+def beside_pypower() -> None:
+    """Both times are the processor time of one thread."""
+    header("case", "ours, s", "PYPOWER, s", "ratio", "PYPOWER's run")
+    ratios = defaultdict(list)
+    for case in (own for own in pglib.cases(3000) if own.buses > 100):
+        ours = alqhd(SOLVE, case.path).processor_seconds
+        seconds, ending = time_pypower(case.path, LARGEST_RATIO * ours)
+        ratios[ending].append(seconds / ours)
+        row(case.path.stem, ours, seconds, seconds / ours, ending)
+    header("PYPOWER's run", "cases", "smallest ratio")
+    for ending, found in ratios.items():
+        row(ending, len(found), min(found))
 
 
 def texas() -> None:

@@ -49,6 +49,13 @@ def main() -> None:
     path.unlink()
     job("`verify --steps 10 --method ladder`, 30 qubits", "verify --steps 10 --method ladder", *PUBLISHED)
     job("`verify --steps 10`, 30 qubits", "verify --steps 10", *PUBLISHED)
+    long_run = "verify ackley --resolution 32 --encoding binary --steps 3000"
+    job(f"`{long_run}`", long_run)
+    job(
+        "`estimate --method arithmetic`, Texas7k, 20 steps on 256 points",
+        "estimate --buses all --method arithmetic --encoding binary --resolution 256 --steps 20 --accuracy 1e-3",
+        TEXAS7K,
+    )
     if "--exact" in sys.argv:
         flags = ["estimate --method ladder --buses 198 --format json", *PUBLISHED]
         run, sampled = alqhd(*flags, "--exact"), alqhd(*flags)

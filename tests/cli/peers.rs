@@ -19,6 +19,8 @@ fn run(file: &str) {
         .args(["-m", "pytest", "-q", "-x", "-p", "no:cacheprovider"])
         .arg(project_file(file))
         .env("ALQHD", env!("CARGO_BIN_EXE_alqhd"))
+        // The tests already run side by side, so the peers' own threads would only spin.
+        .envs([("OMP_NUM_THREADS", "1"), ("OPENBLAS_NUM_THREADS", "1")])
         .output()
         .unwrap();
     assert!(
