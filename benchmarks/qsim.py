@@ -1,13 +1,14 @@
 """The dense engine beside Google's qsim, which works in single precision, on every core.
 
 Our time is the whole command, with reading the file and one shot. qsim's is one call for one amplitude, at
-several fusion widths, and the best counts. The arguments are the numbers of qubits.
+its best fusion width. The two take turns, and each one's fastest run counts. The arguments are the numbers of qubits.
 From 28 qubits on, only quantum volume is run, and only in single precision.
 """
 
 import math
 import os
 import sys
+from collections.abc import Callable
 
 import cirq
 import numpy as np
@@ -21,6 +22,7 @@ from qiskit.quantum_info import Operator
 PATH = SCRATCH / "circuit.qasm"
 THREADS = len(os.sched_getaffinity(0))
 GRID_CYCLES = 20
+TURNS = 3
 
 
 def random_grid(qubits: int) -> QuantumCircuit:
@@ -38,8 +40,8 @@ def random_grid(qubits: int) -> QuantumCircuit:
     return circuit
 
 
-def qsim_seconds(circuit: QuantumCircuit) -> tuple[float, int]:
-    """With the fusion width that gave them."""
+def qsim_timer(circuit: QuantumCircuit) -> Callable[[int], float]:
+    """A function that runs the circuit in qsim at a fusion width, and gives the seconds."""
     line = cirq.LineQubit.range(circuit.num_qubits)
     gates = []
     for step in circuit.data:
@@ -51,8 +53,7 @@ def qsim_seconds(circuit: QuantumCircuit) -> tuple[float, int]:
         simulator = qsimcirq.QSimSimulator(qsimcirq.QSimOptions(max_fused_gate_size=width, cpu_threads=THREADS))
         return timed(simulator.compute_amplitudes, built, [0])[0]
 
-    widths = (2, 3, 4, 5) if circuit.num_qubits < 26 else (3, 4)
-    return min((seconds(width), width) for width in widths)
+    return seconds
 
 
 def copy_seconds(qubits: int) -> float:
@@ -71,9 +72,13 @@ def main() -> None:
             circuit = make(qubits)
             basis = ["u", "cx", "cz", "cp", "swap"]
             PATH.write_text(qasm2.dumps(transpile(circuit, basis_gates=basis, optimization_level=0)))
-            single = alqhd("simulate --shots 1 --precision single", PATH).seconds
+            qsim_seconds = qsim_timer(circuit)
+            width = min((2, 3, 4, 5) if qubits < 26 else (3, 4), key=qsim_seconds)
+            single = theirs = math.inf
+            for _ in range(TURNS):
+                single = min(single, alqhd("simulate --shots 1 --precision single", PATH).seconds)
+                theirs = min(theirs, qsim_seconds(width))
             double = alqhd("simulate --shots 1", PATH).seconds if qubits < 28 else ""
-            theirs, width = qsim_seconds(circuit)
             row(name, qubits, single, double, theirs, width, theirs / single, single / copy, theirs / copy)
 
 
