@@ -14,6 +14,8 @@ pub(crate) mod interval;
 pub(crate) mod ledger;
 pub(crate) mod memory;
 pub(crate) mod output;
+#[cfg(test)]
+pub(crate) mod peers;
 pub(crate) mod progress;
 pub(crate) mod qubit;
 pub(crate) mod random;

@@ -1,5 +1,6 @@
 use super::*;
 use crate::model::problem::{PenalisedProblem, Penalty, Round, Variables};
+use crate::support::peers::{project_file, python_prints};
 use crate::support::random::seeded;
 use crate::support::text::Text;
 use rand::RngExt;
@@ -182,14 +183,13 @@ fn a_piecewise_cost_extends_its_end_segments() {
 #[test]
 #[ignore = "needs the Python peers"]
 fn the_admittance_matrix_equals_pypowers() {
-    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     for (file, buses) in [
         ("tests/data/features.m", 4),
         ("tests/data/faults/branch-self-loop.m", 2),
         ("data/case_ACTIVSg2000.m", 2000),
     ] {
         let network = network(
-            &std::fs::read_to_string(root.join(file)).unwrap(),
+            &std::fs::read_to_string(project_file(file)).unwrap(),
             buses,
             PLAIN,
         );
@@ -201,12 +201,7 @@ fn the_admittance_matrix_equals_pypowers() {
                 .position(|bus| bus.number.0 as f64 == number)
                 .unwrap()
         };
-        let printed =
-            std::process::Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
-                .args([root.join("tests/peers/admittance.py"), root.join(file)])
-                .output()
-                .unwrap();
-        let printed = String::from_utf8(printed.stdout).unwrap();
+        let printed = python_prints("tests/peers/admittance.py", &[project_file(file).as_ref()]);
         assert_eq!(
             printed.lines().count(),
             rows.iter().map(|row| row.len()).sum::<usize>()

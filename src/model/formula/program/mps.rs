@@ -57,6 +57,21 @@ impl Target {
     }
 }
 
+/// A value of which a row has at most one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum RowValue {
+    Coefficient { column: usize },
+    RightSide,
+    Range,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum LeftOut {
+    OtherSet,
+    SecondValue,
+    AfterTheEnd,
+}
+
 struct Reader<'a> {
     program: Program<'a>,
     section: Section,
@@ -65,7 +80,10 @@ struct Reader<'a> {
     is_among_integers: bool,
     /// The name of this section's first set of values. Any other set is left out.
     first_set: Option<&'a str>,
-    has_other_sets: bool,
+    /// The values that each row has been given, by the row's name.
+    given: FxHashSet<(&'a str, RowValue)>,
+    /// The kinds of entry that this section has left out, each of which gets one warning.
+    left_out: Vec<LeftOut>,
     ranges: Vec<(usize, f64)>,
     /// The columns that the section BOUNDS names.
     bounded: FxHashSet<usize>,
@@ -122,7 +140,8 @@ fn read<'a>(text: &'a Text, split: impl Fn(&'a str) -> Vec<&'a str>) -> Result<P
         objective_name: None,
         is_among_integers: false,
         first_set: None,
-        has_other_sets: false,
+        given: FxHashSet::default(),
+        left_out: Vec::new(),
         ranges: Vec::new(),
         bounded: FxHashSet::default(),
     };
@@ -172,7 +191,8 @@ impl<'a> Reader<'a> {
                 None => return Ok(false),
             },
         };
-        (self.first_set, self.has_other_sets) = (None, false);
+        self.first_set = None;
+        self.left_out.clear();
         if matches!(self.section, Section::Sense | Section::ObjectiveName) && !rest.is_empty() {
             self.entry(&[rest])?;
         }
@@ -236,9 +256,33 @@ impl<'a> Reader<'a> {
             (Section::Unmodelled(name), _) => {
                 return Err(self.program.error(format!("{name} are not modelled")));
             }
+            // Some of MIPLIB's files end with hints for branching.
+            (Section::End, _) => self.leave_out(LeftOut::AfterTheEnd, || {
+                "what follows ENDATA is not read".into()
+            }),
             _ => return Err(self.unreadable(fields)),
         }
         Ok(())
+    }
+
+    fn leave_out(&mut self, kind: LeftOut, warning: impl FnOnce() -> String) {
+        if !self.left_out.contains(&kind) {
+            self.left_out.push(kind);
+            self.program.warn(warning());
+        }
+    }
+
+    fn is_first_value(&mut self, row: &'a str, value: RowValue) -> bool {
+        let is_first = self.given.insert((row, value));
+        if !is_first {
+            self.leave_out(LeftOut::SecondValue, || {
+                format!(
+                    "the row `{}` has been given this value already; where a value is repeated, only the first is read, as HiGHS reads it",
+                    excerpt(row)
+                )
+            });
+        }
+        is_first
     }
 
     fn unreadable(&self, fields: &[&str]) -> crate::support::error::Error {
@@ -278,25 +322,29 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn column(&mut self, name: &str, pairs: &[&str]) -> Result<()> {
+    fn column(&mut self, name: &str, pairs: &[&'a str]) -> Result<()> {
         let column = self.program.column(name)?;
         self.program.columns[column].is_integer |= self.is_among_integers;
         for [row, value] in pairs.as_chunks().0 {
             let value = self.program.number(value)?;
-            self.target(row)?.side().map_or(Ok(()), |side| {
-                self.program.add_term(side, value, column, None)
-            })?;
+            if let Some(side) = self.target(row)?.side()
+                && self.is_first_value(row, RowValue::Coefficient { column })
+            {
+                self.program.add_term(side, value, column, None)?;
+            }
         }
         Ok(())
     }
 
     fn is_first_set(&mut self, set: &'a str) -> bool {
         let is_first = *self.first_set.get_or_insert(set) == set;
-        if !is_first && !std::mem::replace(&mut self.has_other_sets, true) {
-            self.program.warn(format!(
-                "only this section's first set of values is read, so `{}` is left out",
-                excerpt(set)
-            ));
+        if !is_first {
+            self.leave_out(LeftOut::OtherSet, || {
+                format!(
+                    "only this section's first set of values is read, so `{}` is left out",
+                    excerpt(set)
+                )
+            });
         }
         is_first
     }
@@ -307,15 +355,23 @@ impl<'a> Reader<'a> {
         if set.first().is_some_and(|set| !self.is_first_set(set)) {
             return Ok(());
         }
-        for [row, value] in pairs.as_chunks().0 {
-            match (self.target(row)?, self.program.number(value)?, self.section) {
-                (Target::Row(row), range, Section::Ranges) => self.ranges.push((row, range)),
-                (Target::Row(row), value, _) => {
+        let kind = match self.section {
+            Section::Ranges => RowValue::Range,
+            _ => RowValue::RightSide,
+        };
+        for [name, value] in pairs.as_chunks().0 {
+            let (target, value) = (self.target(name)?, self.program.number(value)?);
+            if !self.is_first_value(name, kind) {
+                continue;
+            }
+            match (target, kind) {
+                (Target::Row(row), RowValue::Range) => self.ranges.push((row, value)),
+                (Target::Row(row), _) => {
                     let ends = self.program.rows[row].bounds.iter_mut();
                     ends.filter(|end| end.is_finite())
                         .for_each(|end| *end = value);
                 }
-                (Target::Objective, value, Section::RightSides) => {
+                (Target::Objective, RowValue::RightSide) => {
                     self.program.objective.constant = -self.program.finite(value)?
                 }
                 _ => {}

@@ -95,6 +95,41 @@ fn names_may_hold_brackets_or_in_fixed_columns_blanks() {
 }
 
 #[test]
+fn repeated_values_and_what_follows_the_end_are_left_out_with_a_warning() {
+    let point = [1.0, 2.0, 3.0];
+    let expected = read(MPS).unwrap().0.constrained().at(&point);
+    for (before, added, warning) in [
+        (
+            "RHS\n",
+            " n sum 7\n",
+            "line 20: the row `sum` has been given",
+        ),
+        (
+            "RANGES\n",
+            " sum 7\n",
+            "line 23: the row `sum` has been given",
+        ),
+        (
+            "BOUNDS\n",
+            " band 7\n",
+            "line 25: the row `band` has been given",
+        ),
+        (
+            "ENDATA\n",
+            "ENDATA\nIMPORTANCES\nn 2\n",
+            "what follows ENDATA",
+        ),
+    ] {
+        let content = MPS
+            .1
+            .replace(&format!("\n{before}"), &format!("\n{added}{before}"));
+        let (formulas, warnings) = read((read_mps, &content)).unwrap();
+        assert_eq!(formulas.constrained().at(&point), expected);
+        assert_eq!(warnings.matches(warning).count(), 1, "{warnings}");
+    }
+}
+
+#[test]
 fn bad_programs_name_their_line_and_cause() {
     for ((reader, original), old, new, message) in [
         (LP, "] / 2", "]", "line 3: expected `/ 2`"),

@@ -38,6 +38,13 @@ fn numbers(case: &Case) -> String {
 }
 
 #[test]
+fn a_grid_with_no_generators_is_told_once_that_it_has_no_costs() {
+    let grid = r#"{"per_unit": true, "baseMVA": 1, "branch": {}, "gen": {}, "bus": {"1": {"index": 1, "bus_type": 3}}}"#;
+    let (_, warnings) = read(grid).unwrap();
+    assert_eq!(warnings.matches("no generator costs").count(), 1);
+}
+
+#[test]
 fn one_grid_reads_the_same_in_two_versions_of_psse() {
     let [(old, _), (new, warnings)] = [RAW_33, RAW_35].map(|text| read(text).unwrap());
     assert_eq!(numbers(&old), numbers(&new));

@@ -21,6 +21,9 @@ pub(super) fn costs(
     generators: &mut [Generator],
     remarks: &mut Vec<String>,
 ) -> Result<()> {
+    if field.is_some() && generators.is_empty() {
+        return Ok(());
+    }
     let Some(field) = field.filter(|field| field.matrix.holds_numbers()) else {
         let remark = format!(
             "{file}: there are no generator costs (`mpc.gencost`), so this is a feasibility problem; if there \

@@ -1,40 +1,26 @@
 //! Compares our tables with those that GNU Octave gets by running the same files.
 
 use super::fields::Fields;
+use crate::support::peers::{output, project_file, python_prints};
 use crate::support::text::Text;
 use rayon::prelude::*;
 use std::path::Path;
 use std::process::Command;
 
-fn output(command: &mut Command) -> Vec<u8> {
-    let output = command.output().unwrap();
-    assert!(
-        output.status.success(),
-        "{command:?}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    output.stdout
-}
-
 /// `scripts/cases.py` lists a sample of the real cases, or all of them with `ALL_CASES=1`.
 #[test]
 #[ignore = "needs GNU Octave and the Python peers"]
 fn the_tables_equal_those_of_octave() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-    let listed = String::from_utf8(output(
-        Command::new(python).arg(root.join("scripts/cases.py")),
-    ))
-    .unwrap();
+    let listed = python_prints("scripts/cases.py", &[]);
     let (library, cases) = listed.split_once('\n').unwrap();
-    let own = root.join("tests/data/statements.m");
+    let own = project_file("tests/data/statements.m");
     let cases: Vec<&Path> = cases.lines().map(Path::new).chain([&*own]).collect();
     assert!(cases.len() > 30);
     cases.par_iter().with_max_len(1).for_each(|&path| {
         let mut octave = Command::new("octave-cli");
         octave
             .arg("--norc")
-            .arg(root.join("tests/peers/tables.m"))
+            .arg(project_file("tests/peers/tables.m"))
             .arg(library)
             .arg(path);
         let theirs: Vec<f64> = output(&mut octave)
