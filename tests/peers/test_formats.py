@@ -145,7 +145,7 @@ def unbalanced_buses(path, folder, *flags):
 
 
 @pytest.mark.parametrize("name", ["wscc9", "ieee14", "npcc", "wecc", "kundur", "ieee39", "nordic44/N44_BC"])
-def test_psses_own_solution_balances_our_reading_of_a_public_file(name, tmp_path):
+def test_a_public_psse_file_balances_at_its_stored_solution(name, tmp_path):
     path = from_pypi("andes", "2.0.0") / "andes/cases" / (name if "/" in name else f"{name}/{name}")
     # Version 33 only adds optional fields to version 32, so a file of that version is read under the later number.
     text = re.sub(rb"^(\s*0,\s*[\d.]+,\s*)32,", rb"\g<1>33,", path.with_suffix(".raw").read_bytes())
