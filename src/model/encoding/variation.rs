@@ -31,8 +31,31 @@ pub(crate) struct Variation {
 /// How one piece changes along one of its variables.
 struct Along {
     variable: VariableId,
-    links: Vec<f64>,
+    links: Links,
     reach: f64,
+}
+
+/// The most that one piece changes over each link of one variable.
+enum Links {
+    Listed(Vec<f64>),
+    /// One bound for every link but the one that closes the ring. A large grid has too many pieces to list them all.
+    Even {
+        inner: f64,
+        closing: f64,
+    },
+}
+
+impl Links {
+    fn add_to(&self, sums: &mut [f64]) {
+        let last = sums.len() - 1;
+        for (link, sum) in sums.iter_mut().enumerate() {
+            *sum += match *self {
+                Self::Listed(ref all) => all[link],
+                Self::Even { closing, .. } if link == last => closing,
+                Self::Even { inner, .. } => inner,
+            };
+        }
+    }
 }
 
 fn listed_links(points: usize) -> usize {
@@ -87,10 +110,7 @@ impl Variation {
             .map(|&points| vec![0.0; listed_links(points)])
             .collect();
         for along in pieces.iter().flatten() {
-            links[along.variable.index()]
-                .iter_mut()
-                .zip(&along.links)
-                .for_each(|(sum, own)| *sum += own);
+            along.links.add_to(&mut links[along.variable.index()]);
         }
         // A one-hot register has walls, and so no link that closes a ring.
         if registers.encoding == Encoding::OneHot {
@@ -124,17 +144,13 @@ fn of_table(values: &[f64], variables: &[VariableId], registers: &Registers) -> 
     let along = |&variable: &VariableId| {
         let points = registers.points_of(variable);
         stride /= points;
-        let mut own = Along {
-            variable,
-            links: vec![unknown; points],
-            reach: unknown,
-        };
+        let (mut links, mut reach) = (vec![unknown; points], unknown);
         for (slab, first) in values
             .chunks_exact(points * stride)
             .flat_map(|slab| (0..stride).map(move |first| (slab, first)))
         {
             let (mut before, mut least, mut most) = (slab[first], slab[first], slab[first]);
-            for (link, &value) in own.links.iter_mut().zip(
+            for (link, &value) in links.iter_mut().zip(
                 slab[first..]
                     .iter()
                     .step_by(stride)
@@ -144,9 +160,13 @@ fn of_table(values: &[f64], variables: &[VariableId], registers: &Registers) -> 
                 *link = link.max((value - before).abs());
                 (before, least, most) = (value, least.min(value), most.max(value));
             }
-            own.reach = own.reach.max((most - least) / 2.0);
+            reach = reach.max((most - least) / 2.0);
         }
-        own
+        Along {
+            variable,
+            links: Links::Listed(links),
+            reach,
+        }
     };
     variables.iter().map(along).collect()
 }
@@ -234,11 +254,12 @@ fn of_graph(node: &Node, registers: &Registers) -> Vec<Along> {
     let along = |(variable, slope): (VariableId, f64)| {
         let points = registers.points_of(variable);
         let across = (slope * (points - 1) as f64).min(2.0 * node.range.reach());
-        let links =
-            std::iter::repeat_n(slope.min(across), listed_links(points) - 1).chain([across]);
         Along {
             variable,
-            links: links.collect(),
+            links: Links::Even {
+                inner: slope.min(across),
+                closing: across,
+            },
             reach: across / 2.0,
         }
     };
