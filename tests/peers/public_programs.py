@@ -1,4 +1,4 @@
-"""Prints what public programs hold, as one line of JSON for each, for `program/public_files.rs` to compare with.
+"""Prints what public programs hold, as one line of JSON for each, for `input/public_programs.rs` to compare with.
 
 With `highs`, the files are the LP and MPS test data of HiGHS and of the crate `lp_parser_rs`, with instances of Netlib
 and MIPLIB among them. With `qplib`, they are the instances of QPLIB (Furini et al., CC BY 4.0) in the crate `ommx`.

@@ -4,6 +4,8 @@ mod drop_error;
 mod encoded;
 mod for_solvers;
 mod format;
+#[cfg(test)]
+mod public_programs;
 
 pub(crate) use drop_error::DropError;
 pub(crate) use encoded::{EncodedProblem, Grids};

@@ -3,8 +3,6 @@
 mod boxes;
 mod lp;
 mod mps;
-#[cfg(test)]
-mod public_files;
 mod qplib;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! Compares our reading of public files with HiGHS's, and with the solutions that QPLIB publishes.
 
+use super::{Content, Input};
 use crate::model::formula::Formulas;
-use crate::model::input::{Content, Input};
 use crate::model::problem::Sense;
 use crate::support::error::Result;
 use crate::support::peers::python_prints;
